@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: demo test lint wheel-check benchmarks campaigns
+
+demo: $(READY)
+	$(BIN)/patrig demo
+
+test: $(READY)
+	$(BIN)/pytest -n 2
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/mypy --platform win32
+	$(BIN)/lint-imports
+
+wheel-check: $(READY)
+	$(BIN)/python -m benchmarks.installation wheel
+
+benchmarks: $(READY)
+	$(BIN)/python -m benchmarks
+
+campaigns: $(READY)
+	$(BIN)/python -m benchmarks.campaigns
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	touch $@
