@@ -1,0 +1,22 @@
+"""Bytes on a bus to readings and back: Modbus, text serial, and the profiles that describe them."""
+
+from drivers._device import Device, open_device
+from drivers._line import Line, LineSettings
+from drivers._modbus_profile import ModbusProfile
+from drivers._quality import Quality, Reading, WireError
+from drivers._scan import Found, scan
+from drivers._text_profile import TextProfile
+
+__all__ = [
+    "Device",
+    "Found",
+    "Line",
+    "LineSettings",
+    "ModbusProfile",
+    "Quality",
+    "Reading",
+    "TextProfile",
+    "WireError",
+    "open_device",
+    "scan",
+]

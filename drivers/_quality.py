@@ -1,0 +1,51 @@
+"""What a read gives: a value, or the reason why there is none."""
+
+import enum
+import math
+from dataclasses import dataclass
+
+
+class Quality(enum.IntEnum):
+    """The code stored with every sample. Runs hold these numbers, so they never change."""
+
+    GOOD = 0
+    NO_ANSWER = 1
+    BAD_REPLY = 2
+    REFUSED = 3
+    INVALID = 4
+    OVER_RANGE = 5
+    ALARM = 6
+    NO_CONNECTION = 7
+    LOOP_OPEN = 8
+    SKIPPED = 9
+    MISSING = 10
+
+    @property
+    def words(self) -> str:
+        return self.name.lower().replace("_", " ")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One value from a device. `unit` is set when the device itself names it."""
+
+    value: float
+    quality: Quality = Quality.GOOD
+    cause: str = ""
+    unit: str | None = None
+
+    @classmethod
+    def failed(cls, quality: Quality, cause: str) -> "Reading":
+        return cls(math.nan, quality, cause)
+
+
+class WireError(Exception):
+    """An exchange failed. `code` is the Modbus exception code, if the device sent one."""
+
+    def __init__(self, quality: Quality, cause: str, code: int | None = None) -> None:
+        super().__init__(cause)
+        self.quality = quality
+        self.code = code
+
+    def reading(self) -> Reading:
+        return Reading.failed(self.quality, str(self))

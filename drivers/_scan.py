@@ -1,0 +1,81 @@
+"""Finding what is on one port. Only reads are sent."""
+
+import dataclasses
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from drivers._line import Line, LineSettings
+from drivers._modbus_link import ModbusLink
+from drivers._quality import Quality, WireError
+
+
+@dataclass(frozen=True)
+class Found:
+    """A device that answered. A text instrument that has no address gives None."""
+
+    settings: LineSettings
+    protocol: str
+    address: int | None
+    answer: str
+
+
+def _probe_modbus(line: Line, address: int) -> Found | None:
+    try:
+        words = ModbusLink(line, address).read("holding", 0, 2)
+        answer = f"holding registers 0 and 1 hold {words[0]} and {words[1]}"
+    except WireError as error:
+        if error.quality is Quality.NO_CONNECTION:
+            raise
+        if error.quality is not Quality.REFUSED or error.code == 10:
+            return None
+        answer = f"alive (a read of register 0 gave {error})"
+    return Found(line.settings, f"Modbus {line.settings.modbus_framing.upper()}", address, answer)
+
+
+def _probe_text(line: Line, query: bytes, reply: bytes, address: int | None) -> Found | None:
+    def find_reply(heard: bytes) -> re.Match[bytes] | None:
+        return re.search(reply, heard.replace(query, b"") if query else heard)
+
+    try:
+        match = line.exchange(query, find_reply, None)
+    except WireError as error:
+        if error.quality is Quality.NO_CONNECTION:
+            raise
+        return None
+    return Found(line.settings, "text", address, match[1].decode())
+
+
+def _probes(line: Line, addresses: Sequence[int]) -> Iterator[Found | None]:
+    printable = rb"([ -~]{4,})[\r\n]"
+    if line.settings.is_serial and (stream := _probe_text(line, b"", rb"[\r\n]" + printable, None)):
+        yield dataclasses.replace(stream, protocol="text stream")
+        return
+    for address in addresses:
+        yield _probe_modbus(line, address)
+    if line.settings.is_serial and line.settings.framing == "ascii":
+        yield _probe_text(line, b"\r\n*IDN?\r\n", printable, None)
+        for address in addresses:  # a DCON module's configuration
+            yield _probe_text(line, b"$%02X2\r" % address, b"(!%02X[0-9A-F]{6})" % address, address)
+
+
+def scan(
+    candidates: Iterable[LineSettings],
+    addresses: Sequence[int],
+    progress: Callable[[LineSettings], None] = lambda settings: None,
+) -> Iterator[Found]:
+    """Try each of the settings at each address. Raises WireError if the port opens under none."""
+    failure: WireError | None = None
+    opened = False
+    for settings in candidates:
+        progress(settings)
+        line = Line(settings)
+        try:
+            yield from filter(None, _probes(line, addresses))
+        except WireError as error:
+            failure = failure or error
+        finally:
+            opened = opened or line.openings > 0
+            line.close()
+    if failure and not opened:
+        raise failure

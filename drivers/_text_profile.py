@@ -1,0 +1,124 @@
+"""The profile of an instrument that speaks lines of text."""
+
+import functools
+import operator
+import re
+import string
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from drivers._schema import Section, Watchdog
+
+
+def _compiles(pattern: str) -> str:
+    try:
+        re.compile(pattern)
+    except re.error as error:
+        raise ValueError(f"not a regular expression: {error}") from None
+    return pattern
+
+
+def fill(template: str, address: int, value: float | str = 0.0) -> str:
+    """Put the device's address, and a setting's value, into a command."""
+    try:
+        return template.format(address=address, value=value)
+    except ValueError:
+        if isinstance(value, str):
+            raise
+        return template.format(address=address, value=round(value))  # {value:d}, {value:04X}
+
+
+def _fills(template: str) -> str:
+    for _, field, spec, _ in string.Formatter().parse(template):
+        if field not in (None, "address", "value") or "{" in (spec or ""):
+            raise ValueError("only {address} and {value} can be filled in")
+    fill(template, 1).encode("latin-1")
+    return template
+
+
+_Pattern = Annotated[str, AfterValidator(_compiles)]
+_Command = Annotated[str, AfterValidator(_fills)]
+
+
+class TextReading(Section):
+    """The number is the pattern's group of the reading's own name, or else its group `value`.
+
+    A group `unit` names the unit, and a group `negative` that matches turns the sign.
+    """
+
+    query: _Command | None = None
+    pattern: _Pattern
+    example: str | None = None
+    unit: str | None = None
+    base: Literal[10, 16] = 10
+    scale: float = 1.0
+    offset: float = 0.0
+    invalid: list[float] = Field(default=[])
+    overload: float | None = Field(default=None, gt=0)
+    wraps_at: float | None = Field(default=None, gt=0)
+
+    def group(self, name: str) -> str:
+        return name if name in re.compile(self.pattern).groupindex else "value"
+
+
+class TextSetting(Section):
+    """`reply` is the acknowledgement, if there is one; `query` and `pattern` read it back."""
+
+    command: _Command
+    reply: _Pattern | None = None
+    query: _Command | None = None
+    pattern: _Pattern | None = None
+    example: str | None = None
+    unit: str | None = None
+    values: dict[str, float] = Field(default={})
+    words: dict[int, str] = Field(default={})
+    tolerance: float = Field(default=1e-3, ge=0)
+
+    @model_validator(mode="after")
+    def _check_read_back(self) -> Self:
+        if (self.query is None) != (self.pattern is None):
+            raise ValueError("query and pattern go together")
+        if self.pattern and "value" not in re.compile(self.pattern).groupindex:
+            raise ValueError("the pattern needs a group (?P<value>...)")
+        return self
+
+    @property
+    def readback(self) -> bool:
+        return self.query is not None
+
+
+class TextProfile(Section):
+    """A text instrument. `faults` maps patterns of whole replies to what they mean."""
+
+    protocol: Literal["text"]
+    description: str = ""
+    source: str = ""
+    terminator: str = Field(default="\r\n", min_length=1)
+    checksum: Literal["sum8", "xor8"] | None = None
+    startup: list[_Command] = Field(default=[])
+    pause: float = Field(default=0.0, ge=0)
+    faults: dict[_Pattern, Literal["over_range", "invalid", "alarm", "refused"]] = Field(default={})
+    readings: dict[str, TextReading] = Field(default={})
+    settings: dict[str, TextSetting] = Field(default={})
+    watchdog: Watchdog | None = None
+
+    @model_validator(mode="after")
+    def _check_readings(self) -> Self:
+        for name, reading in self.readings.items():
+            if reading.group(name) not in re.compile(reading.pattern).groupindex:
+                raise ValueError(f"readings.{name}.pattern needs a group (?P<value>...)")
+            if reading.example is not None and not re.search(reading.pattern, reading.example):
+                raise ValueError(f"readings.{name}.example does not match its pattern")
+            if reading.scale == 0:
+                raise ValueError(f"readings.{name}.scale cannot be 0")
+        if self.watchdog:
+            self.watchdog.check(self.readings, self.settings)
+        return self
+
+    def check_digits(self, body: bytes) -> bytes:
+        """The two hex digits that follow `body`, or nothing if the device has no checksum."""
+        if self.checksum is None:
+            return b""
+        total = sum(body) if self.checksum == "sum8" else functools.reduce(operator.xor, body, 0)
+        return b"%02X" % (total & 0xFF)
