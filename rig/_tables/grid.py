@@ -1,0 +1,74 @@
+"""A file's cells before anything is known of their meaning, and how a message points at them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+
+Cell = str | float | date | time | timedelta
+Row = Sequence[Cell]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of trimmed cells, "" where empty. Rows may differ in length."""
+
+    place: str
+    rows: Sequence[Row]
+    numbers: Sequence[int]  # each row's number in the file, from 1
+    separator: str | None = None  # None in a workbook, " " in aligned text
+    notes: tuple[str, ...] = ()
+    turned_from: Sequence[int] | None = None  # if transposed, the file's row for each column
+    title: str = ""
+
+    @property
+    def row_word(self) -> str:
+        if self.turned_from is not None:
+            return "column"
+        return "row" if self.separator is None else "line"
+
+    def cell_name(self, row: int, column: int) -> str:
+        down, across = self.numbers[row], column + 1
+        if self.turned_from is not None:
+            down, across = self.turned_from[column], down
+        if self.separator is None:
+            return f"cell {_letters(across)}{down}"
+        return f"line {down}, column {across}"
+
+    def rows_name(self, rows: Sequence[int]) -> str:
+        """Such as "lines 1–3, 7"."""
+        runs: list[list[int]] = []
+        for number in (self.numbers[row] for row in rows):
+            if runs and number == runs[-1][1] + 1:
+                runs[-1][1] = number
+            else:
+                runs.append([number, number])
+        shown = ", ".join(str(a) if a == b else f"{a}–{b}" for a, b in runs[:8])
+        more = f" and others, {len(rows):,} in all" if len(runs) > 8 else ""
+        return f"{self.row_word}{'s' * (len(rows) > 1)} {shown}{more}"
+
+
+def _letters(number: int) -> str:
+    rest, last = divmod(number - 1, 26)
+    return (_letters(rest) if rest else "") + chr(ord("A") + last)
+
+
+def cell_at(row: Row, column: int) -> Cell:
+    return row[column] if column < len(row) else ""
+
+
+def filled(row: Row) -> list[int]:
+    return [column for column, cell in enumerate(row) if cell != ""]
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return "" if cell != cell else repr(cell).removesuffix(".0")
+    return str(cell)
+
+
+def words_of(row: Row) -> str:
+    return " ".join(text_of(cell) for cell in row if cell != "")
+
+
+def quoted(text: str) -> str:
+    return repr(text if len(text) <= 60 else text[:59] + "…")

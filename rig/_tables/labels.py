@@ -1,0 +1,122 @@
+"""A column's heading, split into its name and its unit."""
+
+import functools
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from rig._setup.units import Unit, known_unit
+
+# These spell a unit in "head_m" but a subscript in "P_m", so the name must be of their kind.
+_TIME = r"(?i:time|elapsed|duration|zeit|temps)|^t$"
+_LENGTH = r"(?i:head|height|level|diam|length|depth|elevation)|^(?i:[hzdl])(\b|\d|_)"
+_TEMPERATURE = r"(?i:temp)|^T(\b|\d|_)"
+_SUBSCRIPTS = {
+    "s": _TIME, "h": _TIME, "min": _TIME, "m": _LENGTH, "in": _LENGTH,
+    "c": _TEMPERATURE, "f": _TEMPERATURE, "k": _TEMPERATURE,
+    "w": r"(?i:power)|^P(\b|\d|_)", "v": r"(?i:volt)|^[UV](\b|\d|_)",
+    "a": r"(?i:current)|^I(\b|\d|_)", "n": r"(?i:force|load|thrust)|^F(\b|\d|_)",
+    "g": r"(?i:mass|weight)", "l": r"(?i:volume)", "j": r"(?i:energy)",
+}  # fmt: skip
+_ALSO_WORDS = {"count", "counts", "pulse", "pulses", "cum", "ps", "cp", "cv", "kp", "pas", "para"}
+_BRACKETED = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
+_UNIT_LIKE = re.compile(r"[/°%^²³·]| per |^h*:?mm?:ss?|^hh?:mm", re.I)
+_FULL_WIDTH = str.maketrans("（）［］", "()[]")
+
+
+@dataclass(frozen=True)
+class Label:
+    name: str
+    unit: str | None = None
+    written: str = ""  # the heading in full
+    groups: tuple[str, ...] = ()  # the headings above it
+
+
+def key(name: str, *, keep_case: bool = False) -> str:
+    """What is left of a name to compare."""
+    tight = re.sub(r"[\s_]", "", unicodedata.normalize("NFKC", name))
+    return tight if keep_case else tight.casefold()
+
+
+@functools.lru_cache(maxsize=4096)
+def listed_unit(text: str) -> Unit | None:
+    return known_unit(text) if 0 < len(text) < 30 and not text.isdigit() else None
+
+
+def without_brackets(text: str) -> str:
+    return _BRACKETED.sub("", text).strip()
+
+
+def bare_unit(text: str) -> str:
+    """The unit in a cell of a row of units: "(bar)" is "bar"."""
+    match = _BRACKETED.fullmatch(text)
+    return (match[match.lastindex or 0] if match else text.removeprefix("in ")).strip()
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell by itself reads as a unit rather than as a name."""
+    if len(text) == 1:
+        return text in 'mshgLlNWVAKCFJ%°"-'
+    if _BRACKETED.fullmatch(text):
+        return True
+    return text not in _ALSO_WORDS and bool(listed_unit(bare_unit(text)))
+
+
+def split_label(text: str) -> Label:
+    """
+    >>> [(a.name, a.unit) for a in map(split_label, ["Q / L/s", "flow_m3_s", "P_in"])]
+    [('Q', 'L/s'), ('flow', 'm3/s'), ('P_in', None)]
+    """
+    written = " ".join(text.translate(_FULL_WIDTH).split())
+    if len(written) < 200:
+        for split in (_after_mark, _in_brackets, _at_end):
+            if (found := split(written)) and found[0]:
+                return Label(*found, written)
+    return Label(written, None, written)
+
+
+def _fits(name: str, unit: str) -> bool:
+    if unit.lower() in _SUBSCRIPTS:
+        return bool(re.search(_SUBSCRIPTS[unit.lower()], name))
+    return unit != "-" and unit not in _ALSO_WORDS and bool(listed_unit(unit))
+
+
+def _after_mark(text: str) -> tuple[str, str] | None:
+    match = re.fullmatch(r"([^/,(\[]+?)( ?[/,] ?| in )(.+)", text)
+    if not match or _at_end(text, slashed=True):
+        return None
+    name, mark, unit = match[1], match[2], bare_unit(match[3])
+    return (name, unit) if _fits(name, unit) or (mark in (" / ", ", ") and is_unit(unit)) else None
+
+
+def _in_brackets(text: str) -> tuple[str, str] | None:
+    for match in reversed(list(_BRACKETED.finditer(text))):
+        unit = bare_unit(match[0])
+        before, after = text[: match.start()], text[match.end() :]
+        if unit in ("g", "a", "abs") and (gauge := split_label(before)).unit:
+            return gauge.name, f"{gauge.unit}({unit})".replace("(abs)", "(a)")
+        if unit == "in" and re.match(r"(?i)(p|t|q|pressure|temp\w*|flow|power)\W*$", before):
+            continue
+        square = match[0].startswith("[") and re.search(r"[^\W\d]", unit)
+        if listed_unit(unit) or _UNIT_LIKE.search(unit) or square:
+            return f"{before.rstrip(' _/,')} {after.lstrip(' _')}".strip(" :"), unit
+    return None
+
+
+def _at_end(text: str, *, slashed: bool = False) -> tuple[str, str] | None:
+    """With `slashed`, only a unit such as the "L/min" of "Flow L/min", whose slash is its own."""
+    for gap in list(re.finditer(r"[ _]+|(?=%$)", text))[-4:]:
+        name, tail = text[: gap.start()], text[gap.end() :]
+        words = [word for word in re.split("[ _]+", tail) if word != "per"]
+        if name.endswith(("/", ",", " in")) or tail.startswith("/") or slashed > ("/" in tail):
+            continue
+        if tail.lower() in ("pct", "percent"):
+            return name, "%"
+        spellings = ["/".join(words)]
+        # "N_m" and "bar_g" are one unit each, but "P_a" and "k_W" are not.
+        if len(words) == 2 and (words == ["N", "m"] or len(words[0]) > 2):
+            spellings.append("".join(words))
+        for unit in spellings:
+            if _fits(name, unit) and not (words[0] == "1" and len(words) > 1 and words[1] != "min"):
+                return name, unit
+    return None

@@ -1,0 +1,99 @@
+"""A table, and its columns by the names that people use for them."""
+
+import difflib
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from rig._errors import InputError
+from rig._tables.column import Column
+from rig._tables.labels import Label, key, split_label, without_brackets
+from rig._tables.time_axis import find_time
+from rig._tables.times import Times
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    place: str
+    columns: Sequence[Column]
+    rows: int
+    notes: Sequence[str] = ()
+    started: datetime | None = None
+    title: str = ""
+
+    def matches(self, name: str) -> list[Column]:
+        """Every column that answers to `name` as closely as any does."""
+        if found := self._answering(name):
+            return found
+        if numbered := re.fullmatch(r"(.+?)\s*#\s*([1-9]\d{0,4})", name.strip()):
+            return self._answering(numbered[1])[int(numbered[2]) - 1 :][:1]
+        # "Q (L/s)" may ask for "Q [L/s]", or for "Q" over a row of units.
+        asked = split_label(name)
+        found = self._answering(asked.name) if asked.unit else []
+        return [c for c in found if key(c.unit or "") == key(asked.unit or "")] or found
+
+    def find(self, name: str) -> Column | None:
+        """The column of this name, whatever its case, spaces, underscores and unit."""
+        found = self.matches(name)
+        if len(found) > 1:
+            choices = [_choice(name, number, found) for number in range(len(found))]
+            raise InputError(
+                f"{self.place}: {len(found)} columns are named {name!r}; "
+                f"choose one as {', '.join(choices[:12])}"
+            )
+        return found[0] if found else None
+
+    def column(self, name: str) -> Column:
+        """As `find`, but the column must be there."""
+        if found := self.find(name):
+            return found
+        names = {key(column.name): column.name for column in self.columns}
+        nearest = difflib.get_close_matches(key(name), names, n=1, cutoff=0.6)
+        hint = f" (did you mean {names[nearest[0]]!r}?)" if nearest else ""
+        if any(key(split_label(str(c)).name) == key(name) for c in self.columns[0].cells[:100]):
+            hint = " (a row has that name: set [table] transposed or [table] header_row)"
+        raise InputError(
+            f"{self.place}: there is no column {name!r}{hint}; the columns are {self.listing()}"
+        )
+
+    def time(self) -> Times | None:
+        """The table's own time axis, if it evidently has one."""
+        return find_time(self.columns, self.started)
+
+    def listing(self, most: int = 60) -> str:
+        more = f" and {len(self.columns) - most} more" if len(self.columns) > most else ""
+        return ", ".join(repr(column.name) for column in self.columns[:most]) + more
+
+    def _answering(self, name: str) -> list[Column]:
+        spellings = [list(_spellings(column.label)) for column in self.columns]
+        for ranks in (slice(0, 1), slice(1, None)):
+            for keep_case in (True, False):
+                wanted = key(name, keep_case=keep_case)
+                found = [
+                    column
+                    for column, ranked in zip(self.columns, spellings, strict=True)
+                    if any(key(s, keep_case=keep_case) == wanted for r in ranked[ranks] for s in r)
+                ]
+                if found and wanted:
+                    return found
+        return []
+
+
+def _spellings(label: Label) -> Iterator[Sequence[str]]:
+    """A column's own names first, then those that it has by its brackets and upper headings."""
+    yield label.name, label.written
+    yield [without_brackets(label.name), *label.groups]
+    for group in (*label.groups, " ".join(label.groups)):
+        yield f"{group} {label.name}", f"{label.name} {group}", f"{group} {label.written}"
+
+
+def _choice(name: str, number: int, found: Sequence[Column]) -> str:
+    for spell in (
+        lambda label: label.written,
+        lambda label: " ".join((*label.groups[-1:], label.name)),
+    ):
+        words = [spell(column.label) for column in found]
+        if words.count(words[number]) == 1 and key(words[number]) != key(name):
+            return f'"{name}#{number + 1}" (or "{words[number]}")'
+    return f'"{name}#{number + 1}"'
