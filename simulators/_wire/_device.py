@@ -1,0 +1,61 @@
+"""A simulated device: a profile, and what its readings and settings are wired to."""
+
+import dataclasses
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+from drivers import ModbusProfile, TextProfile
+
+
+@dataclass(frozen=True)
+class Sensed:
+    """`read` gives what the driver should report, in the reading's own unit.
+
+    `full_scale` places the decimal point, on devices that have one to place.
+    """
+
+    read: Callable[[], float]
+    full_scale: float
+
+
+@dataclass(frozen=True)
+class SimulatedDevice:
+    """Only the named readings and settings are wired. Callbacks run in the server's thread.
+
+    `fed` is called whenever traffic arrives that would feed the profile's watchdog.
+    """
+
+    name: str
+    profile: ModbusProfile | TextProfile
+    address: int
+    readings: Mapping[str, Sensed]
+    settings: Mapping[str, Callable[[float], None]]
+    fed: Callable[[], None] = lambda: None
+
+    def __post_init__(self) -> None:
+        for kind, wired, known in (
+            ("reading", self.readings, self.profile.readings),
+            ("setting", self.settings, self.profile.settings),
+        ):
+            if unknown := [name for name in wired if name not in known]:
+                raise ValueError(f"{self.name}: its profile has no {kind} {unknown[0]!r}")
+
+
+def join_twins(devices: Iterable[SimulatedDevice]) -> dict[str, SimulatedDevice]:
+    """The instrument behind each name. A rig may list one twice, to poll it at two rates."""
+    listed = list(devices)
+    instruments = {}
+    for device in listed:
+        twins = [d for d in listed if (d.address, d.profile) == (device.address, device.profile)]
+
+        def feed_all(twins: list[SimulatedDevice] = twins) -> None:
+            for twin in twins:
+                twin.fed()
+
+        instruments[device.name] = dataclasses.replace(
+            twins[0],
+            readings={name: part for twin in twins for name, part in twin.readings.items()},
+            settings={name: part for twin in twins for name, part in twin.settings.items()},
+            fed=feed_all,
+        )
+    return instruments

@@ -1,0 +1,120 @@
+"""What happens on a bus, and when: requests answered, streams sent, faults played out."""
+
+import dataclasses
+import heapq
+import itertools
+import math
+import random
+import time
+from collections.abc import Callable
+
+from drivers import LineSettings
+from simulators._wire._bus import Bus
+from simulators._wire._endpoints import Connection, Endpoint
+from simulators._wire._faults import Fault, FaultPlan, Turn
+
+_LATEST = 3  # time-outs after the client's own has run out
+_ABSENCE = 2  # time-outs for which a port vanishes
+_SPLIT_PAUSE = 0.005
+# A glitch on an idle line reads as a start bit and then a run of ones, or as a break.
+_NOISE = bytes([0x00, 0x80, 0xC0, 0xE0, 0xF0, 0xF8, 0xFC, 0xFE, 0xFF])
+
+
+class Traffic:
+    """Used from the server's thread only."""
+
+    def __init__(
+        self, bus: Bus, endpoint: Endpoint, plan: FaultPlan, settings: LineSettings,
+        *, wire_time: bool, stream_period: float, seed: int,
+    ) -> None:  # fmt: skip
+        self._bus, self._endpoint, self._plan, self._settings = bus, endpoint, plan, settings
+        # Behind a serial gateway there is a wire too.
+        wire = dataclasses.replace(settings, port="serial")
+        timed = wire_time and settings.modbus_framing != "tcp"
+        self._character_time = wire.character_time if timed else 0.0
+        self._turnaround = wire.frame_gap if timed else 0.0
+        self._stream_period = stream_period
+        self._next_line = time.monotonic() if bus.streams else math.inf
+        self._random = random.Random(seed)
+        self._agenda: list[tuple[float, int, Callable[[], None]]] = []
+        self._order = itertools.count()
+        self._free_at = 0.0
+        self._returns_at = math.inf
+
+    def vanish(self, returns_at: float = math.inf) -> None:
+        self._endpoint.vanish()
+        self._returns_at = returns_at
+
+    def appear(self) -> None:
+        self._endpoint.appear()
+        self._returns_at = math.inf
+
+    def idle_time(self) -> float | None:
+        """The seconds until something is due, or None if nothing is."""
+        due = min(self._agenda[0][0] if self._agenda else math.inf, self._next_line)
+        due = min(due, self._returns_at)
+        return None if due == math.inf else max(0.0, due - time.monotonic())
+
+    def do_what_is_due(self) -> None:
+        now = time.monotonic()
+        while self._agenda and self._agenda[0][0] <= now:
+            heapq.heappop(self._agenda)[2]()
+        if self._returns_at <= now:
+            self.appear()
+        if self._next_line <= now:
+            self._next_line = max(now + self._stream_period, self._free_at)
+            for turn in self._bus.streams:
+                if self._endpoint.connections:
+                    self._play(turn, b"", list(self._endpoint.connections), now)
+
+    def hear(self, connection: Connection) -> None:
+        now = time.monotonic()
+        if not connection.listen():
+            self._endpoint.hang_up(connection)
+        while connection.is_open and connection.heard:
+            if (found := self._bus.next_request(connection.heard)) is None:
+                return
+            end, turn = found
+            request, connection.heard = connection.heard[:end], connection.heard[end:]
+            self._play(turn, request, [connection], now)
+
+    def _play(self, turn: Turn, request: bytes, clients: list[Connection], now: float) -> None:
+        fault = self._plan.draw(turn)
+        self._free_at = max(now, self._free_at) + len(request) * self._character_time
+        if self._settings.echo or fault is Fault.ECHO:
+            self._send(clients, request, self._free_at)
+        if fault is Fault.VANISH:
+            self.vanish(now + _ABSENCE * self._settings.timeout)
+        elif fault is Fault.DROP:
+            for client in clients:
+                self._endpoint.hang_up(client)
+        elif fault is not Fault.SILENCE and (reply := turn.speak(fault)):
+            self._deliver(reply, fault, clients, now)
+
+    def _deliver(
+        self, reply: bytes, fault: Fault | None, clients: list[Connection], now: float
+    ) -> None:
+        timeout = self._settings.timeout
+        if fault is Fault.LATE:
+            due = now + timeout * (1 + self._random.uniform(1, _LATEST))
+            # A busy computer must not make it later than the fault is meant to be.
+            self._send(clients, reply, due, expires=now + timeout * (1.1 + _LATEST))
+            return
+        if fault is Fault.NOISE:
+            reply = bytes(self._random.choices(_NOISE, k=self._random.randint(1, 6))) + reply
+        cut = self._random.randrange(len(reply)) or 1 if fault is Fault.SPLIT else len(reply)
+        self._free_at += self._turnaround + cut * self._character_time
+        self._send(clients, reply[:cut], self._free_at)
+        if rest := reply[cut:]:
+            self._free_at += min(_SPLIT_PAUSE, timeout / 10) + len(rest) * self._character_time
+            self._send(clients, rest, self._free_at)
+
+    def _send(
+        self, clients: list[Connection], data: bytes, due: float, expires: float = math.inf
+    ) -> None:
+        def send() -> None:
+            if time.monotonic() <= expires:
+                for client in clients:
+                    client.send(data)
+
+        heapq.heappush(self._agenda, (due, next(self._order), send))
