@@ -11,12 +11,17 @@ from rig._tables.labels import is_unit
 
 Span = tuple[int, int]
 _FIGURES = re.compile(r" *+[-+]?\d[-+\d.,eE ]*+", re.A)
+_STAMP = re.compile(r" *+((?:\d+[-/.]\d+[-/.]\d+[ T])?\d+:\d\d:\d\d(?:[.,]\d+)?) ", re.A)
 _WORD = re.compile(r'"[^"]*"|(?:\([^()]*\)|\[[^\[\]]*\]|[^ ])+')
 _PHRASE = re.compile(r"[^ ]+(?: [^ ]+)*")
 
 
 def split_words(line: str) -> list[str]:
-    return line.split() if _FIGURES.fullmatch(line) else _cut(line, _word_spans(line))
+    if _FIGURES.fullmatch(line):
+        return line.split()
+    if (stamp := _STAMP.match(line)) and _FIGURES.fullmatch(line, stamp.end()):
+        return [stamp[1], *line[stamp.end() :].split()]
+    return _cut(line, _word_spans(line))
 
 
 def split_aligned(lines: Sequence[str]) -> list[Sequence[str]]:
@@ -29,6 +34,8 @@ def split_aligned(lines: Sequence[str]) -> list[Sequence[str]]:
         run = list(group)
         if not is_data:
             above = [index for index in run if sort_of(lines[index].replace(" ", "")) is Sort.TEXT]
+            if heading and "  " in lines[heading[0]].strip():
+                above = [index for index in above if not _is_prose(lines[index])]
             continue
         # Rows that resume after a remark still stand under the last heading.
         for candidate in (*_headings(lines, above), heading, []):
@@ -50,7 +57,7 @@ def split_aligned(lines: Sequence[str]) -> list[Sequence[str]]:
 
 
 def _is_data(line: str) -> bool:
-    if _FIGURES.fullmatch(line):
+    if _FIGURES.fullmatch(line) or _STAMP.match(line):
         return True
     words = split_words(line)
     if not words or comment_mark(words[0]) or any(word.endswith((":", "=")) for word in words):
@@ -62,6 +69,11 @@ def _is_data(line: str) -> bool:
     if "  " in line.strip():
         return any(sort_of(phrase) in VALUES for phrase in _PHRASE.findall(line))
     return values > 1 and 2 * values >= len(words)
+
+
+def _is_prose(line: str) -> bool:
+    """Plain words a space apart: a remark, in a file whose names stand further apart."""
+    return bool(re.fullmatch(r"[^\W\d_]+(?:[,.:]? [^\W\d_]+)* [a-z]{2,}[.!]?", line.strip()))
 
 
 def _uncommented(line: str) -> str:

@@ -22,27 +22,30 @@ from rig._tables.transposed import looks_transposed, turn
 
 
 def tables_in(grid: Grid, options: TableOptions) -> list[Table]:
+    if not grid.rows:  # a workbook's spare sheet
+        return []
     transposed = options.transposed
     if transposed is None:
         transposed = options.header_row is None and looks_transposed(grid)
     tables: list[Table] = []
     for part in turn(grid) if transposed else [grid]:
         blocks = find_blocks(part, options.header_row)
-        for block in blocks:
-            tables += _tables_of(part, block, blocks, options)
+        for place in range(len(blocks)):
+            tables += _tables_of(part, blocks, place, options)
     return tables
 
 
 def _tables_of(
-    grid: Grid, block: Block, blocks: Sequence[Block], options: TableOptions
+    grid: Grid, blocks: Sequence[Block], place: int, options: TableOptions
 ) -> Iterator[Table]:
+    block = blocks[place]
     summaries = find_summaries(grid.rows, block.body)
     body = sorted(set(block.body).difference(summaries)) if summaries else block.body
     if not body:
         return
     notes = [
         *grid.notes,
-        *note_skipped(grid, block, blocks, summaries),
+        *note_skipped(grid, blocks, place, summaries),
         *_ragged(grid, block, body),
     ]
     header, rows = [grid.rows[i] for i in block.header], [grid.rows[i] for i in body]
@@ -122,12 +125,10 @@ def _with_unit_columns(columns: Sequence[Column]) -> list[Column]:
     kept: list[Column] = []
     for column in columns:
         *stem, last = re.split(r"[ _]+", column.label.written)
-        owners = [c for c in kept if key(c.name) == key("".join(stem))] if stem else kept
-        if (
-            owners
-            and (UNIT_WORD.fullmatch(last) or not last)
-            and is_unit_row(list(column.cells[:50]))
-        ):
+        owners = []
+        if (UNIT_WORD.fullmatch(last) or not last) and is_unit_row(list(column.cells[:50])):
+            owners = [c for c in kept if not stem or key(c.name) == key("".join(stem))]
+        if owners:
             owner = owners[-1]
             cells = list(map(_with_unit, owner.cells, column.cells))
             kept[kept.index(owner)] = dataclasses.replace(owner, cells=cells)

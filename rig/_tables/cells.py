@@ -15,7 +15,7 @@ _MISSING = re.compile(
     r"|err:\d+|-?1\.#(ind|qnan|inf)0*",
     re.I,
 )
-_PLAIN_ROW = re.compile(r"[-+]?\d[-+\d.,eE:/ TZ]*+\t[-+\d.,eE:/ TZ\t]*?\d[-+\d.,eE:/ TZ\t]*+", re.A)
+_FIGURES = re.compile(r"[-+]?\d[-+\d.,eE:/ TZ]*+", re.A)
 _PLAIN_NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?", re.A)
 _COMMENT = re.compile(r"(#+|//+|%(?= ?\w))\s*")
 
@@ -52,7 +52,7 @@ def _sort_of_text(text: str) -> Sort:
     if readings and not rest:
         return Sort.NUMBER
     # "1/min" is a unit, not one of something.
-    if readings and not rest.startswith("/") and listed_unit(rest):
+    if readings and not rest.startswith(("/", "-")) and listed_unit(rest):
         return Sort.QUANTITY
     return Sort.TEXT
 
@@ -66,11 +66,8 @@ def text_columns(row: Row) -> list[int]:
 
 
 def is_plain(row: Row) -> bool:
-    """A quick test that passes nearly every row of a long log: figures only, in several cells."""
-    try:
-        return bool(_PLAIN_ROW.fullmatch("\t".join(row)))  # type: ignore[arg-type]
-    except TypeError:
-        return len(row) > 1 and not any(isinstance(cell, str) for cell in row)
+    """Whether a row opens with two cells of figures, as no title, header or remark does."""
+    return len(row) > 1 and all(not isinstance(c, str) or _FIGURES.fullmatch(c) for c in row[:2])
 
 
 def comment_mark(cell: Cell) -> str:

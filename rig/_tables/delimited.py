@@ -8,7 +8,7 @@ from rig._errors import InputError
 from rig._tables import limits
 from rig._tables.aligned import split_aligned, split_words
 from rig._tables.cells import Sort, comment_mark, sort_of, value_columns
-from rig._tables.grid import Grid, filled
+from rig._tables.grid import Grid, filled, quoted
 from rig._tables.labels import split_label
 
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -47,7 +47,17 @@ def split_text(text: str, separator: str | None, place: str, notes: tuple[str, .
     limits.check_shape(place, len(rows), max(map(len, rows), default=0))
     if separator == "\t":
         rows = _without_padding(rows)
+    if separator != " " and not text.endswith("\n") and _is_cut(rows):
+        notes = (*notes, f"line {numbers[-1]} skipped: cut short ({quoted(lines[-1])})")
+        rows, numbers = rows[:-1], numbers[:-1]
     return Grid(place, rows, numbers, separator, notes)
+
+
+def _is_cut(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether a logger stopped within its last line, whose "14" may be the start of "1450"."""
+    if len(rows) < 4 or len({len(row) for row in rows[-4:-1]}) > 1 or not value_columns(rows[-1]):
+        return False
+    return len(rows[-1]) <= max(value_columns(rows[-2]), default=0)
 
 
 def _find_separator(lines: Sequence[str]) -> str:

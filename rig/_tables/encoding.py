@@ -12,6 +12,8 @@ _MARKS = {
 _WESTERN = ("cp1252", "cp850", "mac_roman", "cp1250")
 _OTHERS = ["cp1251", "cp1253", "gb18030", "cp932", "big5", "cp949", "cp1250", "cp1252"]
 _USUAL = "°²³µ·±×–—“”’\xa0äöüÄÖÜßéèêàçñáíóúãõåæøÉ"
+_COLOUR = re.compile(r"\x1b\[[\d;]*[mK]")  # in logs captured from a terminal
+_STRAY = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
@@ -20,7 +22,10 @@ def decode(data: bytes, encoding: str | None, place: str) -> tuple[str, tuple[st
     notes: tuple[str, ...] = ()
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     name = marked or encoding or _unmarked_unicode(data)
-    if name is None:
+    if name is None and (mended := _mostly_utf8(data)):
+        data, name = mended, "utf-8"
+        notes = ("read as UTF-8 with some Windows text in it; check names and units",)
+    elif name is None:
         name = _code_page(data)
         notes = (f"read as {name}; if names or units look wrong, set [table] encoding",)
     try:
@@ -36,6 +41,7 @@ def decode(data: bytes, encoding: str | None, place: str) -> tuple[str, tuple[st
         ) from None
     # Joined files carry marks within; a logger that loses power leaves zeros at the end.
     text = text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x00\x1a")
+    text = _COLOUR.sub("", text).replace("\xa0", " ")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if control := _CONTROL.search(text):
@@ -59,6 +65,16 @@ def _unmarked_unicode(data: bytes) -> str | None:
     return "utf-8"
 
 
+def _mostly_utf8(data: bytes) -> bytes | None:
+    """Pure UTF-8 from a UTF-8 file to which another program added a few bytes of its own."""
+    text = data.decode(errors="surrogateescape")
+    if sum(map(text.count, _USUAL)) < len(_STRAY.findall(text)):
+        return None
+    return _STRAY.sub(
+        lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text
+    ).encode()
+
+
 def _code_page(data: bytes) -> str:
     sample = b"\n".join(re.findall(rb"[ -~]{0,40}[\x80-\xff][ -\xff]{0,200}", data[:200_000]))
     sample = sample or bytes(sorted(set(data)))
@@ -67,8 +83,11 @@ def _code_page(data: bytes) -> str:
         text = sample.decode(name, "replace")
         return sum(not letter.isascii() and letter not in _USUAL for letter in text)
 
+    def units(name: str) -> int:
+        return len(re.findall("°[CF]|m[²³]", sample.decode(name, "replace")))
+
     # A table has too few words for statistics: a lone ° or ³ is better judged by what labs write.
-    western = min(_WESTERN, key=oddities)
+    western = min(_WESTERN, key=lambda name: (oddities(name), -units(name)))
     if oddities(western) and re.search(rb"[\x80-\xff]{2}", sample):
         from charset_normalizer import from_bytes
 

@@ -9,11 +9,15 @@ from rig._tables.grid import Row, cell_at, filled, text_of
 from rig._tables.labels import Label, bare_unit, is_unit, key, split_label
 
 UNIT_WORD = re.compile(r"\W*(units?|uom|einheit|unités?|unidad(es)?)\W*", re.I)
+# At home in a row of units, but no proof of one: dashes, formats, loggers' codes, rarer units.
+_NEUTRAL = re.compile(
+    r"[-–—]+|(?i:[ymdhs]{1,4}(?:[-/.: ][ymdhs]{2,4})+)|TS|RN|pH|NTU|ppm|dB|m[2²]|[µμu]S/cm|mg/[lL]"
+)
 
 
 def is_unit_row(row: Row) -> bool:
     texts = [text_of(cell) for cell in row if cell != "" and not UNIT_WORD.fullmatch(str(cell))]
-    texts = [text for text in texts if text.strip("-–—")]
+    texts = [text for text in texts if not _NEUTRAL.fullmatch(text)]
     return bool(texts) and sum(map(is_unit, texts)) > len(texts) / 2
 
 
@@ -41,7 +45,6 @@ def find_header(rows: Sequence[Row], above: Sequence[int], first: Row) -> list[i
     if not covering:
         return []
     header = [(spoken or [i for i in covering if not is_unit_row(rows[i])] or covering)[-1]]
-    # A line of loggers' codes may follow the units; the names are then two rows up.
     while header[0] - 1 in near and _is_upper(rows[header[0] - 1], rows[header[0]], min(columns)):
         header.insert(0, header[0] - 1)
     return header + rows_below(rows, [index for index in near if index > header[-1]], min(columns))

@@ -21,6 +21,7 @@ _SUBSCRIPTS = {
 _ALSO_WORDS = {"count", "counts", "pulse", "pulses", "cum", "ps", "cp", "cv", "kp", "pas", "para"}
 _BRACKETED = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
 _UNIT_LIKE = re.compile(r"[/°%^²³·]| per |^h*:?mm?:ss?|^hh?:mm", re.I)
+_FIGURES = re.compile(r"[04-9]|\d[.,]?\d")
 _FULL_WIDTH = str.maketrans("（）［］", "()[]")
 
 
@@ -40,7 +41,9 @@ def key(name: str, *, keep_case: bool = False) -> str:
 
 @functools.lru_cache(maxsize=4096)
 def listed_unit(text: str) -> Unit | None:
-    return known_unit(text) if 0 < len(text) < 30 and not text.isdigit() else None
+    # The look-up is slow, and most of what a long log asks about is figures.
+    figures = text.isdigit() or _FIGURES.search(text)
+    return known_unit(text) if 0 < len(text) < 30 and not figures else None
 
 
 def without_brackets(text: str) -> str:

@@ -8,12 +8,12 @@ from rig._errors import InputError
 from rig._tables.cells import VALUES, Sort, is_plain, sort_of, text_columns, value_columns
 from rig._tables.grid import Grid, Row, cell_at, filled, text_of, words_of
 from rig._tables.header import find_header, is_comment, is_unit_row, read_labels, rows_below
-from rig._tables.labels import key, split_label
+from rig._tables.labels import bare_unit, key, listed_unit, split_label
 
 _PAGE = re.compile(r"\b(page|seite|continued|cont\.|restart\w*|resumed)\b", re.I)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Block:
     """One table's rows, as indices into the grid."""
 
@@ -72,6 +72,8 @@ def _place_row(rows: Sequence[Row], index: int, above: list[int], blocks: list[B
         header = find_header(rows, above, row) if not last or last.body else []
         if not header and _is_heading(row, following):
             return False
+        if last and last.header:
+            header = _with_last_names(rows, last, header, above)
         if (
             not last
             or (header and _starts_anew(rows, last, header, above, row))
@@ -88,6 +90,23 @@ def _place_row(rows: Sequence[Row], index: int, above: list[int], blocks: list[B
     return True
 
 
+def _with_last_names(
+    rows: Sequence[Row], last: Block, header: list[int], above: Sequence[int]
+) -> list[int]:
+    """A row of units by itself changes the units of the columns above it."""
+    if not last.body or not all(is_unit_row(rows[index]) for index in header):
+        return header
+    units = [index for index in above[-30:] if _states_units(rows[index])]
+    names = [index for index in last.header if not is_unit_row(rows[index])]
+    return names + units[-1:] if units else header
+
+
+def _states_units(row: Row) -> bool:
+    """Stricter than in a header: among the values, "(repeat)" and a lone "A" are remarks."""
+    units = [unit for cell in row if listed_unit(unit := bare_unit(text_of(cell))) and unit != "-"]
+    return len("".join(units)) > 1 and is_unit_row(row)
+
+
 def _is_unread_point(row: Row, previous: Row) -> bool:
     """A labelled row whose readings are all marked missing."""
     sorts = {sort_of(cell_at(row, column)) for column in value_columns(previous)}
@@ -95,8 +114,10 @@ def _is_unread_point(row: Row, previous: Row) -> bool:
 
 
 def _is_heading(row: Row, following: Row) -> bool:
-    """A row of names that has a number among them, or beside them."""
-    texts = text_columns(row)
+    """A title or a row of names that has a number in it."""
+    texts, columns = text_columns(row), filled(row)
+    if len(columns) == 1 < len(text_columns(following)):  # a title such as "1450 rpm"
+        return sort_of(row[columns[0]]) is not Sort.NUMBER
     over_values = set(texts).intersection(value_columns(following))
     names = len(over_values) > 1 or is_unit_row(following)
     return names and len(texts) > len(value_columns(row))
@@ -138,10 +159,12 @@ def _starts_anew(
         return True
     if is_comment(rows[header[0]]) or len({label.name for label in new} - {""}) < 2:
         return False
-    # Words between rows of one shape are a remark that happens to hold the separator.
+    # Words between rows of one shape may be a remark that happens to hold the separator.
     reshaped = value_columns(first) != value_columns(rows[last.body[-1]])
     complete = set(filled(first)[1:]) <= set(filled(rows[header[-1]]))
-    return complete and (reshaped or header[0] > above[0] or _is_preamble(rows, last))
+    names = [label.name for label in new if label.name]
+    terse = len(set(names)) == len(names) and (len(names) > 2 or " " not in "".join(names))
+    return complete and (reshaped or terse or header[0] > above[0] or _is_preamble(rows, last))
 
 
 def _is_preamble(rows: Sequence[Row], block: Block) -> bool:

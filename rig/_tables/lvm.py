@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from rig._errors import InputError
 from rig._tables import limits
+from rig._tables.cells import value_columns
 from rig._tables.column import Column
 from rig._tables.decimals import Decimals
 from rig._tables.grid import cell_at
@@ -90,6 +91,11 @@ def _segments(text: str, separator: str, place: str) -> Iterator[_Segment]:
                 )
             settings[cells[0]] = cells
         elif segment and any(cells):
+            if value_columns(cells[len(segment.names) :]):
+                raise InputError(
+                    f"{place}, line {number}: has more values than there are channels; "
+                    "correct or delete the line"
+                )
             segment.rows.append(cells)
             segment.lines.append(number)
     if segment:

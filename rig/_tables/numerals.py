@@ -28,6 +28,8 @@ def split_numeral(text: str) -> tuple[dict[str, float], str]:
     if not match:
         return {}, text
     sign, digits, exponent, rest = match.groups()
+    if not sign and rest == "-" and text[-2] != " ":  # some exports put the minus last
+        sign, rest = "-", ""
     readings = {}
     for mark, pattern in _DIGITS.items():
         form = pattern.fullmatch(digits)

@@ -85,7 +85,11 @@ def _read_cell(cell: Cell, unit: str | None, mark: str | None, *, strict: bool) 
     if is_missing(cell):
         return math.nan
     readings, rest = split_numeral(cell)
-    if not readings or (rest and not listed_unit(rest) and key(rest) != key(unit or "")):
+    if re.fullmatch(r"\([\d.,]+\)", cell):
+        raise InputError("may be negative or only doubtful; write a minus, or remove the brackets")
+    if not readings or (
+        rest and sort_of(cell) is not Sort.QUANTITY and key(rest) != key(unit or "")
+    ):
         raise InputError("is not a number; correct it, or empty the cell")
     if mark in readings:
         value = readings[mark]
@@ -105,10 +109,7 @@ def _convert(value: float, given: str, wanted: str) -> float:
     if not (units := _of_one_kind(given, wanted)):
         raise InputError(f"cannot be converted to the column's unit, {wanted!r}; correct it")
     source, target = units
-    if source.reference != target.reference and {source.reference, target.reference} - {
-        None,
-        "gauge",
-    }:
+    if (source.reference or "gauge") != (target.reference or "gauge"):
         raise InputError(f"is not measured from the same zero as {wanted!r}; convert it")
     return value if source.same_as(target) else target.from_si(source.to_si(value))
 

@@ -4,7 +4,7 @@ import re
 import statistics
 from collections.abc import Callable, Sequence
 
-from rig._tables.cells import VALUES, Sort, is_plain, sort_of, text_columns
+from rig._tables.cells import VALUES, Sort, sort_of, value_columns
 from rig._tables.grid import Cell, Row, cell_at, filled
 from rig._tables.numerals import split_numeral
 
@@ -17,7 +17,10 @@ _EXTREME = r"min(imum)?|max(imum)?|range|count|n"
 _ALONE = re.compile(rf"\W*({_STATISTIC})(\W+(values?|dev\w*|err\w*))?\W*(\(.*\))?", re.I)
 _WITHIN = re.compile(rf"(?<!\w)({_STATISTIC})(?!\w)", re.I)
 _WEAK = re.compile(rf"\W*({_EXTREME})(\W+values?)?\W*", re.I)
-_FORMULAS: tuple[Callable[[Sequence[float]], float], ...] = (statistics.fmean, sum, min, max)
+_NUMERIC = "0123456789-"
+Formulas = Sequence[Callable[[Sequence[float]], float]]
+_TOTALS: Formulas = (statistics.fmean, sum)
+_EXTREMES: Formulas = (min, max)
 
 
 def find_summaries(rows: Sequence[Row], body: Sequence[int]) -> list[int]:
@@ -25,37 +28,45 @@ def find_summaries(rows: Sequence[Row], body: Sequence[int]) -> list[int]:
     doubtful = []
     for place, index in enumerate(body):
         row = rows[index]
-        texts = [] if is_plain(row) else text_columns(row)
+        texts = [
+            column
+            for column, cell in enumerate(row)
+            if isinstance(cell, str) and cell[:1] not in _NUMERIC and sort_of(cell) is Sort.TEXT
+        ]
         if not texts:
             continue
         leads = texts[0] == filled(row)[0]
-        if any(_ALONE.fullmatch(str(row[column])) for column in texts) or (
-            leads and _WITHIN.search(str(row[texts[0]]))
-        ):
+        if leads and _WITHIN.search(str(row[texts[0]])):
             found[index] = None
         elif leads and _WEAK.fullmatch(str(row[texts[0]])):
-            doubtful.append((place, texts[0]))
+            doubtful.append((place, texts[0], _EXTREMES))
+        elif named := [column for column in texts if _ALONE.fullmatch(str(row[column]))]:
+            if named[0] < min(value_columns(row), default=0):
+                found[index] = None
+            else:
+                doubtful.append((place, named[0], _TOTALS))
     if len(found) == len(body):  # a table of means: each is a point
         return []
-    # "Max" may as well name a valve setting, so it needs more evidence.
-    for place, column in doubtful:
+    # "Max" may name a valve setting, and "average" may be a remark, so they need more evidence.
+    for place, column, formulas in doubtful:
         beside = any(index in found for index in body[max(place - 3, 0) : place + 4])
-        displaced = sort_of(cell_at(rows[body[0]], column)) in (*VALUES, Sort.EMPTY)
+        usual = rows[body[0] if place else body[-1]]
+        displaced = sort_of(cell_at(usual, column)) in (*VALUES, Sort.EMPTY)
         closing = len(body) - place <= 4
-        if beside or displaced or (closing and _is_formula(rows, body[:place], body[place], 4)):
+        computed = closing and _is_formula(rows, body[:place], body[place], formulas)
+        if beside or displaced or computed:
             found[body[place]] = None
     last = body[-1]
     if len(body) > 3 and last not in found:
         unnumbered = filled(rows[last])[0] > filled(rows[body[-2]])[0]
-        if (unnumbered or last > body[-2] + 1 == body[-3] + 2) and _is_formula(
-            rows, body[:-1], last, 2
-        ):
+        apart = last > body[-2] + 1 == body[-3] + 2
+        if (unnumbered or apart) and _is_formula(rows, body[:-1], last, _TOTALS):
             found[last] = None
     return sorted(found)
 
 
-def _is_formula(rows: Sequence[Row], others: Sequence[int], index: int, formulas: int) -> bool:
-    """Whether each number in a row is the mean, or each the sum or an extreme, of its column."""
+def _is_formula(rows: Sequence[Row], others: Sequence[int], index: int, formulas: Formulas) -> bool:
+    """Whether each number in a row is the same one of the `formulas` of its column."""
     columns = [
         (value, [x for i in others if (x := _roughly(cell_at(rows[i], column))) is not None])
         for column, cell in enumerate(rows[index])
@@ -67,7 +78,7 @@ def _is_formula(rows: Sequence[Row], others: Sequence[int], index: int, formulas
         return False
     return any(
         all(abs(formula(xs) - value) <= 5e-3 * (max(xs) - min(xs)) + 1e-9 for value, xs in columns)
-        for formula in _FORMULAS[:formulas]
+        for formula in formulas
     )
 
 

@@ -37,10 +37,10 @@ class Table:
         """The column of this name, whatever its case, spaces, underscores and unit."""
         found = self.matches(name)
         if len(found) > 1:
-            choices = [_choice(name, number, found) for number in range(len(found))]
+            choices = [_choice(name, number, found) for number in range(min(len(found), 12))]
             raise InputError(
                 f"{self.place}: {len(found)} columns are named {name!r}; "
-                f"choose one as {', '.join(choices[:12])}"
+                f"choose one as {', '.join(choices)}"
             )
         return found[0] if found else None
 

@@ -120,7 +120,7 @@ def read_stamps(numbers: NDArray[np.float64], name: str, where: Where) -> Times:
         if re.search("date|datum|stamp", name, re.I):
             start = _SPREADSHEET_ZERO + timedelta(seconds=round(first * _DAY, 3))
             return np.round((numbers - first) * _DAY, 3), start
-        if 0 < high - low < 1:
+        if 0 < high - low < 60:
             raise InputError(
                 f"{where(0)}: {first} may be seconds or a spreadsheet's date; "
                 "put (s) in the heading, or format the cells as dates"

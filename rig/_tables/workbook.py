@@ -59,7 +59,7 @@ def _grid(
     if sheet.end[1] == 0 and all(isinstance(row[0], str) for row in rows):
         # Lines of a CSV file that were pasted, or opened with the wrong separator.
         text = "\n".join(str(row[0]).replace("\n", " ").replace("\r", " ") for row in rows)
-        return split_text(text, options.separator, place, notes)
+        return split_text(text + "\n", options.separator, place, notes)
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
         for row in rows[top + 1 : bottom + 1]:  # a cell merged downwards holds for every row
             if left < len(row) and any(cell != "" for cell in row):
@@ -69,7 +69,7 @@ def _grid(
 
 def _cell(value: Cell) -> Cell:
     if isinstance(value, str):
-        return value.strip()
+        return value.replace("\xa0", " ").strip()
     if isinstance(value, bool):
         return str(value).upper()
     return float(value) if isinstance(value, int) else value
