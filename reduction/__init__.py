@@ -1,0 +1,138 @@
+"""SI numbers to results: equations, uncertainty, curves and prediction. Speeds are in rev/s."""
+
+from reduction._bench import ROLES, Bench
+from reduction._characteristics import Correlation, fit_correlation, npsh3, runaway
+from reduction._comparison import (
+    Difference,
+    affinity_spread,
+    common_range,
+    compare_at,
+    compare_best,
+    compare_points,
+    turbine_ratios,
+)
+from reduction._curves import Curve, fit_curve
+from reduction._efficiency_table import EfficiencyTable
+from reduction._equations import (
+    electric_power,
+    flow_number,
+    head_number,
+    hydraulic_power,
+    local_gravity,
+    net_head,
+    pipe_velocity,
+    power_number,
+    shaft_power,
+    standard_atmosphere,
+    suction_head,
+)
+from reduction._estimate import Estimate, Share, uncertain
+from reduction._grouping import combine_repeats, fit_curves
+from reduction._instrument import Accuracy, Calibration, Instrument
+from reduction._monte_carlo import Spread, check_point, monte_carlo
+from reduction._orifice import Orifice
+from reduction._points import Point, reduce_point, reduce_points
+from reduction._prediction import (
+    Duty,
+    MethodAccuracy,
+    Prediction,
+    jain_efficiency,
+    method_accuracies,
+    off_design,
+    power_specific_speed,
+    predict_turbine,
+    specific_speed,
+)
+from reduction._reversible import (
+    ReversibleDesign,
+    ReversibleEstimate,
+    estimate_reversible,
+    impeller_diameter,
+    permissible_cavitation_loss,
+    permissible_head_range,
+    required_submergence,
+    runaway_at_head,
+    shutoff_head,
+)
+from reduction._samples import Summary, summarise
+from reduction._selection import Selection, select_pump, synchronous_speed
+from reduction._series import reduce_series
+from reduction._similarity import convert, unit_quantities
+from reduction._steadiness import find_plateaus, unsteadiness
+from reduction._water import vapour_pressure, water_density, water_viscosity
+
+__all__ = [
+    "ROLES",
+    "Accuracy",
+    "Bench",
+    "Calibration",
+    "Correlation",
+    "Curve",
+    "Difference",
+    "Duty",
+    "EfficiencyTable",
+    "Estimate",
+    "Instrument",
+    "MethodAccuracy",
+    "Orifice",
+    "Point",
+    "Prediction",
+    "ReversibleDesign",
+    "ReversibleEstimate",
+    "Selection",
+    "Share",
+    "Spread",
+    "Summary",
+    "affinity_spread",
+    "check_point",
+    "combine_repeats",
+    "common_range",
+    "compare_at",
+    "compare_best",
+    "compare_points",
+    "convert",
+    "electric_power",
+    "estimate_reversible",
+    "find_plateaus",
+    "fit_correlation",
+    "fit_curve",
+    "fit_curves",
+    "flow_number",
+    "head_number",
+    "hydraulic_power",
+    "impeller_diameter",
+    "jain_efficiency",
+    "local_gravity",
+    "method_accuracies",
+    "monte_carlo",
+    "net_head",
+    "npsh3",
+    "off_design",
+    "permissible_cavitation_loss",
+    "permissible_head_range",
+    "pipe_velocity",
+    "power_number",
+    "power_specific_speed",
+    "predict_turbine",
+    "reduce_point",
+    "reduce_points",
+    "reduce_series",
+    "required_submergence",
+    "runaway",
+    "runaway_at_head",
+    "select_pump",
+    "shaft_power",
+    "shutoff_head",
+    "specific_speed",
+    "standard_atmosphere",
+    "suction_head",
+    "summarise",
+    "synchronous_speed",
+    "turbine_ratios",
+    "uncertain",
+    "unit_quantities",
+    "unsteadiness",
+    "vapour_pressure",
+    "water_density",
+    "water_viscosity",
+]

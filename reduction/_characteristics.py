@@ -1,0 +1,97 @@
+"""Single figures drawn from many points: runaway, NPSH3, and efficiency against trim and speed."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from uncertainties import umath
+
+from reduction._curves import Curve
+from reduction._estimate import Estimate
+from reduction._fitting import fit_polynomials, least_squares, mean_of
+from reduction._points import Point
+from reduction._similarity import unit_quantities
+
+_NO_LOAD, _NEARLY_NO_LOAD, _LIGHT_LOAD = 0.02, 0.15, 0.45  # efficiencies
+
+
+def runaway(points: Sequence[Point]) -> dict[str, Estimate]:
+    """n₁₁ and Q₁₁ of one impeller at zero torque; empty unless the test came near it.
+
+    At a head H the runaway speed is n₁₁ √H / D, in rpm.
+    """
+    found = []
+    for point in points:
+        units = unit_quantities(point)
+        if point.quadrant == "III" and "p_ed" in units and not point.excluded:
+            found.append((units["p_ed"].value / units["q_ed"].value, units))
+    fastest = max((units["n11"].value for _, units in found), default=0.0)
+    # Efficiency is also low near standstill, which is not runaway.
+    light = [(e, u) for e, u in found if abs(e) < _LIGHT_LOAD and u["n11"].value > 0.75 * fastest]
+    efficiencies = [efficiency for efficiency, _ in light]
+    if not light or min(map(abs, efficiencies)) > _NEARLY_NO_LOAD:
+        return {}
+    names = ("n11", "q11")
+    if len(light) >= 3 and np.ptp(efficiencies) > 1.5 * max(min(efficiencies), _NO_LOAD):
+        torques = [units["t_ed"].number for _, units in light]
+        columns = [[units[name].number for _, units in light] for name in names]
+        fitted = fit_polynomials(torques, columns, 2 if len(light) > 5 else 1)
+        return {name: Estimate(terms[-1]) for name, terms in zip(names, fitted, strict=True)}
+    free = [units for efficiency, units in light if abs(efficiency) < _NO_LOAD]
+    return {name: Estimate(mean_of([u[name].number for u in free])) for name in names if free}
+
+
+def npsh3(points: Sequence[Point]) -> dict[str, Estimate]:
+    """NPSH and σ where head has fallen 3 %, from points at one speed and nearly one flow.
+
+    The head to fall from is the mean of the third of the points with most NPSH.
+    """
+    series = [p for p in points if p.has("npsh", "head", "flow") and not p.excluded]
+    series.sort(key=lambda point: -point["npsh"].value)
+    if len(series) < 4:
+        return {}
+    full = series[: max(2, len(series) // 3)]
+    head = mean_of([point["head"].number for point in full])
+    for upper, lower in itertools.pairwise(series):
+        if not 0.95 < lower["flow"].value / (full[0]["flow"].value or np.nan) < 1.05:
+            return {}
+        if upper["head"].value > 0.97 * head.nominal_value >= lower["head"].value:
+            fall = upper["head"].number - lower["head"].number
+            share = (upper["head"].number - 0.97 * head) / fall
+            npsh = upper["npsh"].number + share * (lower["npsh"].number - upper["npsh"].number)
+            return {"npsh": Estimate(npsh), "sigma": Estimate(npsh / head)}
+    return {}
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """η = B₀ · d^n₁ · s^m₁ · exp(n₂ ln²d + m₂ ln²s), with d = D/D_r and s = N/N_r.
+
+    `worst` is its largest miss on the best efficiencies that it was fitted to.
+    """
+
+    coefficients: dict[str, Estimate]
+    worst: float
+
+
+def fit_correlation(
+    curves: Sequence[Curve], rated_diameter: float, rated_speed: float
+) -> Correlation | None:
+    """Jain's form of best efficiency against trim and speed. It needs three of each."""
+    rows = [
+        (curve.diameter / rated_diameter, curve.speed / rated_speed, curve.best[curve.efficiency])
+        for curve in curves
+        if curve.best and curve.diameter and curve.speed
+    ]
+    if len(rows) < 6:
+        return None
+    d, s = np.log([row[:2] for row in rows]).T
+    design = np.column_stack([np.ones(len(rows)), d, d * d, s, s * s])
+    if np.linalg.matrix_rank(design) < design.shape[1]:
+        return None
+    first, *powers = least_squares(design, [[umath.log(row[2].number) for row in rows]])[0]
+    fitted = np.exp(design @ [term.nominal_value for term in (first, *powers)])
+    terms = zip(("B0", "n1", "n2", "m1", "m2"), (umath.exp(first), *powers), strict=True)
+    worst = float(np.abs(fitted - [row[2].value for row in rows]).max())
+    return Correlation({name: Estimate(term) for name, term in terms}, worst)

@@ -1,0 +1,215 @@
+"""A value with its uncertainty, kept as the sum of the independent errors that cause it.
+
+Each error is one `uncertainties` variable of unit variance, tagged with its `Source`. Results that
+share an instrument share its variable, so its error cancels in their difference.
+"""
+
+import functools
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from uncertainties import nominal_value
+from uncertainties.core import AffineScalarFunc, LinearCombination, Variable
+
+from reduction._equations import Number
+
+Array = NDArray[np.float64]
+COVERAGE_FACTOR = 1.96
+
+
+@dataclass(frozen=True)
+class Source:
+    """One independent error. Sources that are equal are the same draw.
+
+    Those with one `identity` were estimated from the same data, and share `dof`.
+    """
+
+    name: str
+    identity: Hashable = field(default_factory=object)
+    part: int = 0
+    random: bool = False
+    dof: float = math.inf
+    rectangular: bool = False
+
+
+def new_variable(source: Source) -> Any:
+    return Variable(0.0, 1.0, source)
+
+
+shared_variable = functools.cache(new_variable)
+
+
+def combination(value: float, terms: Iterable[tuple[Any, float]]) -> Number:
+    """`value` plus each variable times its weight."""
+    return AffineScalarFunc(value, LinearCombination({v: w for v, w in terms if w}))
+
+
+def uncertain(
+    value: float,
+    standard_uncertainty: float,
+    name: str = "input",
+    *,
+    dof: float = math.inf,
+    random: bool = False,
+    rectangular: bool = False,
+) -> Number:
+    """A new, independent `uncertainties` number that knows its degrees of freedom.
+
+    >>> print(Estimate(uncertain(3, 0.3) + uncertain(4, 0.4)))
+    7.00 ± 0.98
+    """
+    source = Source(name, random=random, dof=dof, rectangular=rectangular)
+    return combination(value, [(new_variable(source), standard_uncertainty)])
+
+
+def student(dof: Number) -> Number:
+    """The two-sided 95 % point of Student's t; 1.96 where nothing was estimated from scatter."""
+    from scipy.special import stdtrit
+
+    return np.maximum(stdtrit(dof, 0.975), COVERAGE_FACTOR)
+
+
+def source_of(variable: Any) -> Source:
+    """A plain `ufloat` has no Source, and counts as a systematic error of its own."""
+    tag = variable.tag
+    return tag if isinstance(tag, Source) else Source(str(tag or "input"), id(variable))
+
+
+@dataclass(frozen=True)
+class Share:
+    """A source's part in a result: its standard uncertainty, and its share of the variance."""
+
+    name: str
+    random: bool
+    standard_uncertainty: float
+    fraction: float
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A result in SI. `number` is an `uncertainties` number, for further arithmetic."""
+
+    number: Number
+
+    @property
+    def value(self) -> float:
+        return float(nominal_value(self.number))
+
+    def _components(self) -> list[tuple[Source, float]]:
+        weights = getattr(self.number, "derivatives", {})
+        return [(source_of(v), (weight * v.std_dev) ** 2) for v, weight in weights.items()]
+
+    @functools.cached_property
+    def _variances(self) -> tuple[float, float, float]:
+        """Systematic, random, and Welch–Satterthwaite's sum of u⁴/ν."""
+        parts = [0.0, 0.0]
+        groups: dict[tuple[Hashable, float], float] = defaultdict(float)
+        for source, variance in self._components():
+            parts[source.random] += variance
+            if source.dof < math.inf:
+                groups[source.identity, source.dof] += variance
+        return parts[0], parts[1], sum(v * v / dof for (_, dof), v in groups.items())
+
+    @property
+    def systematic(self) -> float:
+        """The standard uncertainty b, from instruments and constants."""
+        return math.sqrt(self._variances[0])
+
+    @property
+    def random(self) -> float:
+        """The standard uncertainty s, from scatter."""
+        return math.sqrt(self._variances[1])
+
+    @property
+    def dof(self) -> float:
+        systematic, random, spread = self._variances
+        return (systematic + random) ** 2 / spread if spread else math.inf
+
+    @functools.cached_property
+    def u95(self) -> float:
+        """The half-width of the 95 % interval, t·√(b² + s²)."""
+        factor = COVERAGE_FACTOR if self.dof == math.inf else float(student(self.dof))
+        return factor * math.hypot(self.systematic, self.random)
+
+    @property
+    def random_u95(self) -> float:
+        """The 95 % interval from scatter alone."""
+        weights = getattr(self.number, "derivatives", {})
+        return Estimate(
+            combination(0.0, ((v, w) for v, w in weights.items() if source_of(v).random))
+        ).u95
+
+    @property
+    def significant(self) -> bool:
+        """Whether the 95 % interval leaves out zero."""
+        return abs(self.value) > self.u95
+
+    def budget(self) -> list[Share]:
+        """Each source's share, the largest first."""
+        variances: dict[tuple[str, bool], float] = defaultdict(float)
+        for source, variance in self._components():
+            variances[source.name, source.random] += variance
+        total = sum(variances.values())
+        shares = [
+            Share(name, random, math.sqrt(variance), variance / total)
+            for (name, random), variance in variances.items()
+            if variance > 1e-20 * total
+        ]
+        return sorted(shares, key=lambda share: -share.fraction)
+
+    def __str__(self) -> str:
+        return " ± ".join(filter(None, rounded(self.value, self.u95)))
+
+    def __repr__(self) -> str:
+        return f"<Estimate {self}>"
+
+
+def rounded(value: float, interval: float) -> tuple[str, str]:
+    """The interval to two figures and the value to the same place. No interval gives no text.
+
+    >>> rounded(3681.913, 80.413), rounded(0.0872727, 0.0)
+    (('3682', '80'), ('0.087273', ''))
+    """
+    if not interval > 1e-11 * abs(value) or not math.isfinite(interval):
+        return f"{float(f'{value:.5g}') + 0.0:.12g}", ""
+    places = 1 - math.floor(math.log10(float(f"{interval:.2g}")))
+    shown = max(places, 0)
+    return f"{round(value, places) + 0.0:.{shown}f}", f"{round(interval, places):.{shown}f}"
+
+
+def loadings(numbers: Sequence[Number]) -> tuple[Array, list[Any], Array]:
+    """Values, the variables that they depend on, and each one's weight on each variable."""
+    places: dict[Any, int] = {}
+    for number in numbers:
+        for variable in getattr(number, "derivatives", ()):
+            places.setdefault(variable, len(places))
+    weights = np.zeros((len(numbers), len(places)))
+    for row, number in zip(weights, numbers, strict=True):
+        for variable, weight in getattr(number, "derivatives", {}).items():
+            row[places[variable]] = weight
+    return np.array([Estimate(number).value for number in numbers]), list(places), weights
+
+
+def intervals(variables: Sequence[Any], weights: Array) -> Array:
+    """`Estimate.u95` for many rows of weights at once."""
+    variances = (weights * [variable.std_dev for variable in variables]) ** 2
+    groups: dict[tuple[Hashable, float], list[int]] = defaultdict(list)
+    for place, variable in enumerate(variables):
+        source = source_of(variable)
+        groups[source.identity, source.dof].append(place)
+    total = variances.sum(axis=1)
+    spread = sum(variances[:, at].sum(axis=1) ** 2 / dof for (_, dof), at in groups.items())
+    with np.errstate(all="ignore"):
+        dof = np.where(np.greater(spread, 0), total**2 / spread, np.inf)
+    return np.asarray(student(dof) * np.sqrt(total))
+
+
+def square_root(covariance: Array) -> Array:
+    """The symmetric root, with any negative part left out."""
+    values, vectors = np.linalg.eigh(covariance)
+    return np.asarray((vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T)

@@ -1,0 +1,110 @@
+"""What is doubtful about a point, in words, with the likely cause. Nothing is dropped for it."""
+
+from collections.abc import Iterator, Mapping
+
+from reduction._bench import ROLES, Bench
+from reduction._equations import pipe_velocity
+from reduction._estimate import Estimate
+from reduction._samples import Summary
+
+_FASTEST_WATER = 30.0  # m/s
+_Results = Mapping[str, Estimate]
+
+
+def flags_of_samples(bench: Bench, summaries: Mapping[str, Summary]) -> Iterator[str]:
+    for name, summary in summaries.items():
+        if not summary.count:
+            yield f"no {name} reading"
+            continue
+        if summary.missing:
+            yield f"{name}: {summary.missing} of {summary.missing + summary.count} samples missing"
+        if name not in ROLES or not (summary.spike or summary.drift):
+            continue
+        # A last digit that flickers is significant, but does not matter.
+        accuracy = bench.instruments[name].accuracy if name in bench.instruments else None
+        matters = max(0.005 * abs(summary.mean), accuracy.interval(summary.mean) if accuracy else 0)
+        if summary.spike > 2 * matters:
+            yield f"{name}: outlier"
+        if abs(summary.drift) > matters:
+            yield f"{name}: drifting {'up' if summary.drift > 0 else 'down'}"
+
+
+def flags_of_results(bench: Bench, inputs: _Results, results: _Results) -> Iterator[str]:
+    for name, words in (("speed", "standstill"), ("flow", "no flow"), ("head", "no head")):
+        if name in results and not results[name].significant:
+            yield words
+    if "density" not in results:
+        yield "temperature is outside 0 to 100 °C: check its unit"
+    yield from _outside_limits(bench, inputs, results)
+    yield from _too_fast(bench, results)
+    if bench.mode != "four-quadrant":
+        yield from _wrong_sign(bench, results)
+    yield from _impossible_efficiency(bench, results)
+
+
+def _outside_limits(bench: Bench, inputs: _Results, results: _Results) -> Iterator[str]:
+    reynolds = results.get("reynolds")
+    if bench.orifice and reynolds and (broken := bench.orifice.outside_limits(reynolds.value)):
+        yield f"orifice outside ISO 5167: {broken}"
+    table = bench.efficiency_table
+    if table and "conversion_efficiency" not in results:
+        speed = results["speed"].value if "speed" in results else None
+        used = "electric_power" in results and "shaft_power" in results
+        if used and not table.covers(results["electric_power"].value, speed):
+            yield f"outside the {'motor' if bench.mode == 'pump' else 'generator'}'s table"
+    for name, instrument in bench.instruments.items():
+        if instrument.calibration and name in inputs:
+            known = instrument.calibration.references
+            margin = 0.1 * (max(known) - min(known))
+            if not min(known) - margin <= inputs[name].value <= max(known) + margin:
+                yield f"{name}: outside its calibration"
+
+
+def _too_fast(bench: Bench, results: _Results) -> Iterator[str]:
+    bore = min(bench.constants.get(f"{side}_diameter", 1e9) for side in bench.sides)
+    velocity = abs(pipe_velocity(results["flow"].value, bore)) if "flow" in results else 0.0
+    if velocity > _FASTEST_WATER:
+        yield f"pipe velocity of {velocity:.0f} m/s: check the units of flow and of the bores"
+
+
+def _negative(results: _Results, name: str) -> bool:
+    return name in results and results[name].value < -results[name].u95
+
+
+def _wrong_sign(bench: Bench, results: _Results) -> Iterator[str]:
+    if _negative(results, "head"):
+        causes = "inlet and outlet may be swapped, or the mode wrong"
+        if results["head"].value > -10.5:  # one atmosphere could make it positive
+            causes += ", or one pressure absolute and the other gauge"
+        yield f"negative head: {causes}"
+    for name in ("flow", "speed"):
+        if _negative(results, name):
+            yield f"negative {name}: check its sign (gain = -1 turns it)"
+    if _negative(results, "shaft_power") and not _negative(results, "speed"):
+        driven = ", unless the machine is being driven" if bench.mode == "turbine" else ""
+        yield f"negative shaft power: check the sign of torque or current{driven}"
+
+
+def _impossible_efficiency(bench: Bench, results: _Results) -> Iterator[str]:
+    conversion = results.get("conversion_efficiency")
+    if conversion and conversion.value > 1:
+        yield "electric and shaft power give over 100 %: check their units and the arm or torque"
+    found = results.get("efficiency") or results.get("overall_efficiency")
+    if found is None or found.value <= 0:
+        return
+    # How many times too large the flow would have to be, to explain it.
+    excess = found.value if bench.mode == "pump" else 1 / found.value
+    slips = {"L/min": 6e4, "m3/h": 3600.0, "L/s": 1000.0}
+    fitting = [unit for unit, factor in slips.items() if 0.02 < _mended(bench, excess / factor) < 1]
+    if fitting and (found.value > 1 or (found.value < 1e-3 and found.significant)):
+        size = "over 100 %" if found.value > 1 else "under 0.1 %"
+        yield f"efficiency {size}: check the flow unit (is it {' or '.join(fitting)}, not m3/s?)"
+    elif found.value > 1:
+        yield (
+            "efficiency over 100 %: check the units of flow, pressure and power, "
+            "the mode, and gauge against absolute"
+        )
+
+
+def _mended(bench: Bench, excess: float) -> float:
+    return excess if bench.mode == "pump" else 1 / excess

@@ -1,0 +1,97 @@
+"""The systematic error of an instrument: its stated accuracy, and the fit of its calibration."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from reduction._equations import Number
+from reduction._estimate import COVERAGE_FACTOR, Array, Source
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """± (`relative` × |reading| + `fixed`): a 95 % interval, or hard limits if `rectangular`."""
+
+    relative: float = 0.0
+    fixed: float = 0.0
+    rectangular: bool = False
+
+    def interval(self, value: Number) -> Number:
+        return self.relative * abs(value) + self.fixed if self.relative else self.fixed
+
+    def standard(self, value: Number) -> Number:
+        return self.interval(value) / (math.sqrt(3) if self.rectangular else COVERAGE_FACTOR)
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The least-squares polynomial that takes a certificate's `readings` to its `references`.
+
+    >>> float(Calibration((0.0, 1.0, 2.0), (0.1, 1.2, 2.3)).correct(10.0).round(6))
+    11.1
+    """
+
+    readings: tuple[float, ...]
+    references: tuple[float, ...]
+    degree: int = 1
+
+    def __post_init__(self) -> None:
+        if len(self.readings) != len(self.references):
+            raise ValueError("each reading needs one reference value")
+        if min(len(set(self.readings)), len(set(self.references))) <= self.degree:
+            raise ValueError(f"degree {self.degree} needs {self.degree + 1} different points")
+
+    @functools.cached_property
+    def _polynomial(self) -> np.polynomial.Polynomial:
+        return np.polynomial.Polynomial.fit(self.readings, self.references, self.degree)
+
+    @property
+    def dof(self) -> int:
+        return len(self.readings) - self.degree - 1
+
+    @functools.cached_property
+    def scatter(self) -> float:
+        """The standard deviation of the points about the fit."""
+        residuals = np.array(self.references) - self.correct(np.array(self.readings))
+        return math.sqrt(residuals @ residuals / self.dof) if self.dof else 0.0
+
+    def correct(self, reading: Number) -> Number:
+        return self._polynomial(reading)
+
+    def errors(self, corrected: Number) -> Array:
+        """The fit's independent standard errors at a corrected value, one a coefficient."""
+        fitted = self.correct(np.array(self.readings))
+        middle, width = fitted.mean(), np.ptp(fitted)
+
+        def powers(values: Number) -> Array:
+            return np.vander((np.atleast_1d(values) - middle) / width, self.degree + 1)
+
+        triangle = np.linalg.qr(powers(fitted), mode="r")
+        return np.asarray(self.scatter * (powers(corrected) @ np.linalg.inv(triangle)).T)
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """What is known of a channel's or a constant's error. No `accuracy` means not stated.
+
+    Instruments that are equal are the same one: their error is one draw, in every run.
+    """
+
+    name: str
+    accuracy: Accuracy | None = None
+    calibration: Calibration | None = None
+    identity: str = ""
+
+    def errors(self, value: Number) -> list[tuple[Source, Number]]:
+        """Each source of error, and its standard uncertainty at `value`."""
+        found = []
+        if self.accuracy and (self.accuracy.relative or self.accuracy.fixed):
+            source = Source(self.name, self, rectangular=self.accuracy.rectangular)
+            found.append((source, self.accuracy.standard(value)))
+        if self.calibration and self.calibration.dof:
+            name, dof = f"{self.name} calibration", self.calibration.dof
+            errors = enumerate(self.calibration.errors(value))
+            found += [(Source(name, self, part, dof=dof), error) for part, error in errors]
+        return found

@@ -1,0 +1,65 @@
+"""The affinity laws and unit quantities. They hold for one impeller: a trim is not similar."""
+
+import dataclasses
+import math
+
+from reduction._equations import Number
+from reduction._estimate import Estimate
+from reduction._points import Point
+
+# Result: its powers of speed and of density.
+_SCALING = {
+    "flow": (1, 0), "head": (2, 0), "npsh": (2, 0), "speed": (1, 0), "torque": (2, 1),
+    "hydraulic_power": (3, 1), "shaft_power": (3, 1), "electric_power": (3, 1), "density": (0, 1),
+}  # fmt: skip
+
+
+def convert(point: Point, *, speed: float | None = None, density: float | None = None) -> Point:
+    """The point at another speed and density: Q ∝ n, H ∝ n², P ∝ ρn³.
+
+    What cannot be converted, for want of a speed or a density, is left out.
+    """
+    ratios: list[Number] = []
+    for name, wanted in (("speed", speed), ("density", density)):
+        if wanted is None:
+            ratios.append(1.0)
+        elif name in point and point[name].significant:
+            ratios.append(math.copysign(wanted, point[name].value) / point[name].number)
+        else:
+            ratios.append(None)
+    results = dict(point.results)
+    for name in _SCALING.keys() & results.keys():
+        factors = [(r, power) for r, power in zip(ratios, _SCALING[name], strict=True) if power]
+        number = results.pop(name).number
+        if all(ratio is not None for ratio, _ in factors):
+            for ratio, power in factors:
+                number = number * ratio**power
+            results[name] = Estimate(number)
+    return dataclasses.replace(point, results=results)
+
+
+def unit_quantities(point: Point) -> dict[str, Estimate]:
+    """n₁₁ (in rpm), Q₁₁ and P₁₁ (in kW), and n_ED, Q_ED, T_ED and P_ED.
+
+    Unlike ψ, φ and π they stay finite at standstill. They need a positive head.
+    """
+    if not point.has("head", "impeller_diameter", "density"):
+        return {}
+    if not point["head"].value > point["head"].u95:
+        return {}
+    head, diameter, density = (point[n].number for n in ("head", "impeller_diameter", "density"))
+    energy = point["gravity"].number * head
+    scales = {
+        "n11": ("speed", 60 * diameter / head**0.5),
+        "q11": ("flow", 1 / (diameter**2 * head**0.5)),
+        "p11": ("shaft_power", 1e-3 / (diameter**2 * head**1.5)),
+        "n_ed": ("speed", diameter / energy**0.5),
+        "q_ed": ("flow", 1 / (diameter**2 * energy**0.5)),
+        "t_ed": ("torque", 1 / (density * diameter**3 * energy)),
+        "p_ed": ("shaft_power", 1 / (density * diameter**2 * energy**1.5)),
+    }
+    return {
+        name: Estimate(point[result].number * scale)
+        for name, (result, scale) in scales.items()
+        if result in point
+    }
