@@ -65,6 +65,7 @@ class Line:
     def __init__(self, settings: LineSettings) -> None:
         self.settings = settings
         self.openings = 0
+        self.exchanges = 0
         self.heard_echo = False
         self._port: Port | None = None
         self._quiet_since = 0.0
@@ -114,17 +115,20 @@ class Line:
         self._quarantine[party] = time.monotonic() + extra + _QUARANTINE * self.settings.timeout
 
     def await_trust(self, party: Hashable) -> None:
-        time.sleep(max(0.0, self._quarantine.get(party, 0.0) - time.monotonic()))
+        while (wait := self._quarantine.get(party, 0.0) - time.monotonic()) > 0:
+            time.sleep(wait)
 
-    def send(self, request: bytes, pause: float = 0.0) -> None:
+    def send(self, request: bytes, pause: float = 0.0, *, discard_input: bool = False) -> None:
         with self.port() as port:
             if not self.settings.untimed:
                 wait = self._quiet_since + max(pause, self.settings.frame_gap) - time.monotonic()
                 if wait > 0:
                     time.sleep(wait)
-            for _ in range(_MOST_BYTES // 4096):
-                if not port.receive(0):
-                    break
+            if discard_input:
+                self.exchanges += 1
+                for _ in range(_MOST_BYTES // 4096):
+                    if not port.receive(0):
+                        break
             port.send(request)
         self._quiet_since = time.monotonic() + len(request) * self.settings.character_time
 
@@ -148,30 +152,40 @@ class Line:
                 self.await_trust(party)
             elif time.monotonic() < self._quarantine.get(party, 0.0):
                 raise WireError(Quality.NO_ANSWER, "no answer to the last request")
-        self.send(request, pause)
+        self.send(request, pause, discard_input=True)
         on_wire = (len(request) + reply_size) * self.settings.character_time
-        deadline = time.monotonic() + self.settings.timeout + on_wire
-        heard = b""
         try:
-            with self.port() as port:
-                while len(heard) < _MOST_BYTES:
-                    left = deadline - time.monotonic()
-                    if data := port.receive(max(left, 0.0)):
-                        heard += data
-                        self._quiet_since = time.monotonic()
-                        if (reply := find_reply(heard)) is not None:
-                            return reply
-                    if left <= 0:
-                        break
-        except WireError as error:
-            if party is not None and error.quality is Quality.NO_CONNECTION:
-                self.distrust(party, self.settings.timeout)  # a gateway may deliver it afterwards
+            reply, heard = self._listen(find_reply, self.settings.timeout + on_wire)
+        except BaseException as error:
+            # A reply is still owed after Ctrl-C, and a gateway may send it on a new connection.
+            answered = isinstance(error, WireError) and error.quality is not Quality.NO_CONNECTION
+            if party is not None and not answered:
+                self.distrust(party, self.settings.timeout + on_wire)
             raise
+        if reply is not None:
+            return reply
         if party is not None:
             self.distrust(party)
         if stray := heard.replace(request, b"", 1):
             raise WireError(Quality.BAD_REPLY, f"no valid reply in {_shown(stray)}")
         raise WireError(Quality.NO_ANSWER, f"no answer in {self.settings.timeout * 1e3:g} ms")
+
+    def _listen(
+        self, find_reply: Callable[[bytes], _Reply | None], patience: float
+    ) -> tuple[_Reply | None, bytes]:
+        deadline = time.monotonic() + patience
+        heard = b""
+        with self.port() as port:
+            while len(heard) < _MOST_BYTES:
+                left = deadline - time.monotonic()
+                if data := port.receive(max(left, 0.0)):
+                    heard += data
+                    self._quiet_since = time.monotonic()
+                    if (reply := find_reply(heard)) is not None:
+                        return reply, heard
+                if left <= 0:
+                    break
+        return None, heard
 
 
 def _shown(data: bytes) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from drivers._line import Line
 from drivers._modbus_link import ModbusLink, reply_size
 from drivers._modbus_profile import ModbusProfile, ModbusReading, Register, Table
-from drivers._quality import Quality, Reading, WireError
+from drivers._quality import Quality, Reading, WireError, require_finite
 
 _MOST_DECIMALS = 9
 _Words = dict[tuple[Table, int], int | WireError]
@@ -106,6 +106,7 @@ class ModbusDevice:
 
     def write(self, setting: str, value: float) -> None:
         spec = self._profile.settings[setting]
+        require_finite(value)
         try:
             words = spec.pack((value - spec.offset) / spec.scale)
         except OverflowError as error:

@@ -78,7 +78,8 @@ class ModbusLink:
         def find_reply(heard: bytes) -> bytes | None:
             # A single write's echo equals its reply, so only the setting can tell them apart.
             if self._line.settings.echo or not is_write:
-                if frame.startswith(heard) and (len(heard) != size + 3 or not _crc_holds(heard)):
+                # The first bytes of an echo can be a whole reply, check bytes and all.
+                if self._line.settings.echo and frame.startswith(heard) and frame != heard:
                     return None
                 if frame in heard:
                     self._line.heard_echo = True

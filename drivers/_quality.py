@@ -49,3 +49,9 @@ class WireError(Exception):
 
     def reading(self) -> Reading:
         return Reading.failed(self.quality, str(self))
+
+
+def require_finite(value: float) -> None:
+    """A float register or a text command would carry NaN to an actuator as readily as a number."""
+    if not math.isfinite(value):
+        raise WireError(Quality.INVALID, f"{value} cannot be written to a device")

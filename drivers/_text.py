@@ -2,15 +2,14 @@
 
 import math
 import re
-import time
 from collections.abc import Sequence
 
 from drivers._line import Line
-from drivers._quality import Quality, Reading, WireError
+from drivers._quality import Quality, Reading, WireError, require_finite
+from drivers._stream import Stream
 from drivers._text_profile import TextProfile, TextReading, fill
 
 _PARTY = "text"  # replies carry no address, so all text devices on a bus share one quarantine
-_LONGEST_LINE = 4096
 
 
 def _decode(name: str, spec: TextReading, line: str) -> Reading:
@@ -43,7 +42,7 @@ class TextDevice:
             spec = profile.readings[name]
             self._by_query.setdefault(spec.query, {})[name] = spec
         self._started_at_opening: int | None = None
-        self._unfinished: bytes | None = None  # None: a stream joined in mid-line
+        self._stream = Stream(line, self._end)
         self._written: dict[str, float] = {}
 
     def read(self) -> dict[str, Reading]:
@@ -65,7 +64,6 @@ class TextDevice:
         with self._line.port():
             if self._started_at_opening == self._line.openings:
                 return
-        self._unfinished = None
         for command in self._profile.startup:
             self._line.send(self._frame(command), self._profile.pause)
         self._started_at_opening = self._line.openings
@@ -75,8 +73,10 @@ class TextDevice:
         return body + self._profile.check_digits(body) + self._end
 
     def _content(self, line: bytes) -> str | None:
-        """A line without its checksum, or None if that fails. Raises if it reports a fault."""
+        """A line without its checksum, or None if it is damaged. Raises if it reports a fault."""
         line = line.strip(b"\r\n")
+        if b"\0" in line:  # what a port makes of a character with a framing or parity error
+            return None
         if self._profile.checksum:
             line, digits = line[:-2], line[-2:]
             if digits.upper() != self._profile.check_digits(line):
@@ -108,33 +108,13 @@ class TextDevice:
         )
 
     def _listen(self) -> str:
-        """The newest whole line that has not been given before."""
-        deadline = time.monotonic() + self._line.settings.timeout
-        newest: bytes | None = None
-        with self._line.port() as port:
-            while True:
-                left = deadline - time.monotonic()
-                data = port.receive(max(left, 0.0) if newest is None else 0.0)
-                if data:
-                    newest = self._take(data) or newest
-                if left <= 0 or (newest is not None and not data):
-                    break
-        if newest is None:
-            raise WireError(Quality.NO_ANSWER, "the stream has sent no new line")
-        if (text := self._content(newest)) is None:
-            raise WireError(Quality.BAD_REPLY, f"bad checksum in {newest!r}")
+        line = self._stream.newest_line()
+        if (text := self._content(line)) is None:
+            raise WireError(Quality.BAD_REPLY, f"{line!r} was damaged on the way")
         return text
 
-    def _take(self, data: bytes) -> bytes | None:
-        if self._unfinished is None:
-            _, found, data = data.partition(self._end[-1:])
-            if not found:
-                return None
-        *lines, rest = ((self._unfinished or b"") + data).split(self._end)
-        self._unfinished = rest if len(rest) < _LONGEST_LINE else None
-        return next((line for line in reversed(lines) if line.strip()), None)
-
     def write(self, setting: str, value: float) -> None:
+        require_finite(value)
         with self._line.held():
             self._written[setting] = value
             self._start()
