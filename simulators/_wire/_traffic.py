@@ -62,7 +62,7 @@ class Traffic:
         if self._returns_at <= now:
             self.appear()
         if self._next_line <= now:
-            self._next_line = max(now + self._stream_period, self._free_at)
+            self._next_line = now + self._stream_period
             for turn in self._bus.streams:
                 if self._endpoint.connections:
                     self._play(turn, b"", list(self._endpoint.connections), now)
@@ -80,7 +80,9 @@ class Traffic:
 
     def _play(self, turn: Turn, request: bytes, clients: list[Connection], now: float) -> None:
         fault = self._plan.draw(turn)
-        self._free_at = max(now, self._free_at) + len(request) * self._character_time
+        # A client gains nothing by cutting short the silence that is due between frames.
+        self._free_at = max(now, self._free_at + self._turnaround)
+        self._free_at += len(request) * self._character_time
         if self._settings.echo or fault is Fault.ECHO:
             self._send(clients, request, self._free_at)
         if fault is Fault.VANISH:
@@ -89,25 +91,29 @@ class Traffic:
             for client in clients:
                 self._endpoint.hang_up(client)
         elif fault is not Fault.SILENCE and (reply := turn.speak(fault)):
-            self._deliver(reply, fault, clients, now)
+            sent_at = self._deliver(reply, fault, clients, now)
+            if not request:  # a stream's lines cannot overtake one another
+                self._next_line = max(self._next_line, sent_at)
 
     def _deliver(
         self, reply: bytes, fault: Fault | None, clients: list[Connection], now: float
-    ) -> None:
+    ) -> float:
+        """Schedule the reply, and give the time at which all of it will have gone."""
         timeout = self._settings.timeout
         if fault is Fault.LATE:
             due = now + timeout * (1 + self._random.uniform(1, _LATEST))
             # A busy computer must not make it later than the fault is meant to be.
             self._send(clients, reply, due, expires=now + timeout * (1.1 + _LATEST))
-            return
+            return due
         if fault is Fault.NOISE:
             reply = bytes(self._random.choices(_NOISE, k=self._random.randint(1, 6))) + reply
-        cut = self._random.randrange(len(reply)) or 1 if fault is Fault.SPLIT else len(reply)
+        cut = max(1, self._random.randrange(len(reply))) if fault is Fault.SPLIT else len(reply)
         self._free_at += self._turnaround + cut * self._character_time
         self._send(clients, reply[:cut], self._free_at)
         if rest := reply[cut:]:
             self._free_at += min(_SPLIT_PAUSE, timeout / 10) + len(rest) * self._character_time
             self._send(clients, rest, self._free_at)
+        return self._free_at
 
     def _send(
         self, clients: list[Connection], data: bytes, due: float, expires: float = math.inf
