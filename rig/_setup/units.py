@@ -95,10 +95,15 @@ class Unit:
     reference: Reference | None = None
 
     def to_si(self, number: _Values) -> _Values:
-        return number * self.factor + self.offset  # type: ignore[operator, no-any-return]
+        return number * self.factor + self.offset  # type: ignore[operator, return-value]
 
     def from_si(self, value: _Values) -> _Values:
-        return (value - self.offset) / self.factor  # type: ignore[operator, no-any-return]
+        return (value - self.offset) / self.factor  # type: ignore[operator, return-value]
+
+    def show(self, value: float, figures: int = 6) -> str:
+        """An SI value in this unit, as text."""
+        number = float(f"{self.from_si(value):.{figures}g}") + 0.0
+        return f"{number:.12g} {'' if self.text in ('1', '-') else self.text}".strip()
 
     def same_as(self, other: "Unit") -> bool:
         return math.isclose(self.factor, other.factor) and self.offset == other.offset

@@ -1,0 +1,1 @@
+"""A rig at work: its devices polled, its outputs driven within limits, its points taken."""

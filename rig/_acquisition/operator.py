@@ -1,0 +1,118 @@
+"""Asking the person at the rig, while the rig goes on being watched."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass
+
+from rig._acquisition.station import Station
+from rig._errors import InputError
+from rig._setup.channel import Channel
+from rig._setup.units import parse_unit, split_quantity
+
+_REFUSALS = ("n", "no", "abort", "stop", "q", "quit")
+
+
+@dataclass(frozen=True)
+class Question:
+    """A change to confirm, or, with a `channel`, a reading to type."""
+
+    text: str
+    channel: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.text}: " if self.channel else f"{self.text} Enter goes on; 'no' stops. "
+
+
+# It blocks until there is an answer, as `input` does, and raises EOFError if none will come.
+Ask = Callable[[Question], str]
+
+
+def parse_typed(channel: Channel, text: str) -> float:
+    """What somebody typed, in the channel's raw unit. It may name another unit."""
+    number, unit_text = split_quantity(text)
+    if not unit_text:
+        return number
+    unit = parse_unit(unit_text, channel.raw_unit.kind)
+    if unit.reference not in (None, channel.reference):
+        raise InputError(f"{channel.name} is read as {channel.reference}, not as {unit.reference}")
+    return channel.raw_unit.from_si(unit.to_si(number))
+
+
+def implausible(channel: Channel, raw: float, previous: float | None = None) -> str | None:
+    """Why a typed reading looks like a slip, if it does."""
+    if channel.range:
+        low, high = sorted(channel.range)
+        value = channel.convert(raw) * (-1 if channel.reference == "vacuum" else 1)
+        if not low - 0.02 * (high - low) <= value <= high + 0.02 * (high - low):
+            return f"outside its range, {channel.show(low)} to {channel.show(high)}"
+    if previous and raw and not 1 / 7 < abs(raw / previous) < 7:
+        return f"far from the last reading, {previous:g} {channel.raw_unit.text}"
+    return None
+
+
+class Operator:
+    """A simulation reads its own dials, and there `yes` confirms every change."""
+
+    def __init__(self, station: Station, ask: Ask, *, yes: bool = False) -> None:
+        self._station, self._ask = station, ask
+        self._yes = yes and station.simulation is not None
+        self.last_readings: dict[str, float] = {}
+
+    def _answer(self, question: Question) -> str:
+        """Asked in a thread of its own, so that a trip need not wait for an answer."""
+        answer: Future[str] = Future()
+
+        def ask() -> None:
+            try:
+                answer.set_result(self._ask(question))
+            except BaseException as error:
+                answer.set_exception(error)
+
+        threading.Thread(target=ask, name="question", daemon=True).start()
+        while not answer.done():
+            self._station.driving.check()
+            self._station.clock.idle()
+        return answer.result().strip()
+
+    def confirm(self, text: str) -> None:
+        """Returns once the change is confirmed, and trips if it is not."""
+        driving = self._station.driving
+        try:
+            if not self._yes and self._answer(Question(text)).lower() in _REFUSALS:
+                driving.trip(f"the operator declined: {text}")
+        except EOFError:
+            hint = "; add --yes" if self._station.simulation else ""
+            driving.trip(f"nobody is there to answer {text!r}{hint}")
+        driving.check()
+        self._station.acquisition.report("operator", f"confirmed: {text}")
+
+    def read_dials(self, given: dict[str, float] | None = None) -> dict[str, float]:
+        """A raw reading for each typed channel. One that is not answered is left out."""
+        readings = dict(given or {})
+        for name, channel in self._station.rig.typed.items():
+            if name in readings:
+                continue
+            if simulation := self._station.simulation:
+                readings[name] = self.last_readings[name] = simulation.reading(name)
+            elif (raw := self._read(channel)) is not None:
+                readings[name] = self.last_readings[name] = raw
+        return readings
+
+    def _read(self, channel: Channel) -> float | None:
+        prompt = text = f"{channel.name} in {channel.raw_unit.text}"
+        doubted = None
+        while True:
+            try:
+                if not (answer := self._answer(Question(text, channel.name))):
+                    return None
+                raw = parse_typed(channel, answer)
+            except EOFError:
+                return None
+            except InputError as error:
+                text = f"{error}. {prompt}"
+                continue
+            doubt = implausible(channel, raw, self.last_readings.get(channel.name))
+            if doubt is None or raw == doubted:
+                return raw
+            doubted, text = raw, f"{answer} is {doubt}; type it again if it is right. {prompt}"

@@ -1,0 +1,125 @@
+"""Logging a rig that somebody else drives. No output is written."""
+
+import contextlib
+import math
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from reduction._points import Point
+from rig._acquisition.driving import Tripped
+from rig._acquisition.operator import Ask, Operator, parse_typed
+from rig._acquisition.signals import signals_call
+from rig._acquisition.station import Station, connect
+from rig._errors import InputError, PatrigError
+from rig._runs.model import Run
+from rig._runs.reading import open_run
+from rig._runs.recorder import refuse_existing
+from rig._setup.files import known
+from rig._setup.rig import Rig, load_rig
+from rig._simulation.simulation import Simulation
+
+
+def _nobody(question: object) -> str:
+    raise EOFError
+
+
+class Recording:
+    """A log in progress, as `record`'s `watch` sees it."""
+
+    def __init__(self, station: Station, operator: Operator, typed: dict[str, float]) -> None:
+        self._station, self._operator, self._typed = station, operator, typed
+        self._ended = False
+
+    @property
+    def elapsed(self) -> float:
+        return self._station.clock.now() - self._station.origin
+
+    def take_point(self, dwell: float = 5.0) -> Point:
+        """Mark the next `dwell` seconds as a point, then ask for any typed readings."""
+        station, start = self._station, self._station.clock.now()
+        station.driving.wait(max(dwell, station.shortest_dwell) if station.rig.live else 0.0)
+        end = station.clock.now()
+        return station.take(start, end, {}, self._operator.read_dials(self._typed))
+
+    def note(self, text: str) -> None:
+        self._station.acquisition.report("note", text)
+
+    def end(self) -> None:
+        self._ended = True
+
+
+def record(
+    rig: Rig | str | Path,
+    out: str | Path,
+    duration: float | None = None,
+    *,
+    simulate: bool | Simulation = False,
+    operator: str = "",
+    notes: str = "",
+    zero: bool = False,
+    typed: Mapping[str, str] | None = None,
+    ask: Ask = _nobody,
+    watch: Callable[[Recording], None] | None = None,
+) -> Run:
+    """Log every channel for `duration` seconds, or until Ctrl-C, and seal the run.
+
+    `watch` is called ten times a second, and may take points or end the log. If it takes none, the
+    whole log is one point, and typed readings come from `typed` or else from `ask` at the end.
+    `zero` first zeroes the sensors, at standstill.
+    """
+    rig, out = load_rig(rig), Path(out)
+    if not rig.live and not rig.typed:
+        raise InputError(f"{rig.document.place}: no channel has a source, so nothing can be logged")
+    if duration is not None and not duration > 0:
+        raise InputError("the duration must be above zero")
+    given = {
+        name: parse_typed(rig.typed[known(name, rig.typed, "typed channel")], text)
+        for name, text in (typed or {}).items()
+    }
+    refuse_existing(out)
+    signals: list[str] = []
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(signals_call(signals.append))
+        station = stack.enter_context(connect(rig, simulate))
+        station.driving.alarms.append(lambda: next(iter(signals), None))
+        station.begin(out, operator=operator, notes=notes)
+        log = Recording(station, Operator(station, ask), given)
+        try:
+            _log(log, math.inf if duration is None else duration, zero, watch)
+        except Tripped as stop:
+            if duration is not None or not signals:  # an open-ended log is meant to end so
+                station.driving.finish_trip()
+                _store_typed(station, given)
+                station.finish("aborted")
+                raise Tripped(f"{stop}; {out} is sealed as aborted") from None
+            _store_typed(station, given)
+        dead = [name for name in rig.live if station.acquisition.last_good[name] == -math.inf]
+        station.finish("complete")
+        if dead and log.elapsed > 2 * station.shortest_dwell:
+            cause = getattr(station.acquisition.latest.get(dead[0]), "cause", "no reading")
+            raise PatrigError(
+                f"{out} is sealed, but has no good sample of {', '.join(dead)}: {cause}. "
+                f"For the likely cause, run: patrig check {rig.document.place}"
+            )
+    return open_run(out)
+
+
+def _log(
+    log: Recording, duration: float, zero: bool, watch: Callable[[Recording], None] | None
+) -> None:
+    station = log._station
+    if zero:
+        station.zero()
+    while log.elapsed < duration - 1e-9 and not log._ended:
+        station.driving.wait(min(0.1, duration - log.elapsed))
+        if watch:
+            watch(log)
+    if station.rig.typed and station.recorder and not station.recorder.points:
+        end = station.clock.now()
+        station.take(station.origin - 1e-6, end, {}, log._operator.read_dials(log._typed))
+
+
+def _store_typed(station: Station, given: Mapping[str, float]) -> None:
+    if (recorder := station.recorder) and not recorder.points:
+        for name, raw in given.items():
+            recorder.add(name, station.clock.now() - station.origin, raw)

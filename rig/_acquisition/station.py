@@ -1,0 +1,190 @@
+"""A connected rig, real or simulated, and the run that it is recording.
+
+The commands and the console all work through this, so they share one set of rules.
+"""
+
+import contextlib
+import dataclasses
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from reduction._points import Point, reduce_points
+from reduction._samples import summarise
+from rig._acquisition.acquisition import Acquisition, Sample
+from rig._acquisition.clock import Clock
+from rig._acquisition.driving import Driving
+from rig._errors import PatrigError
+from rig._runs.model import Event, Header, MarkedPoint, Run
+from rig._runs.recorder import Recorder
+from rig._setup.rig import Labels, Rig
+from rig._simulation.simulation import Simulation
+
+_ZEROING_TIME = 3.0
+_MOST_ZERO = 0.05  # of the range
+
+
+class Station:
+    """Times are the clock's, except in what is stored, where they count from the run's start."""
+
+    def __init__(self, rig: Rig, simulation: Simulation | None = None) -> None:
+        self.rig, self.simulation = rig, simulation
+        self.clock: Clock = simulation._clock if simulation else Clock()
+        ports = simulation.ports if simulation else rig.buses
+        self.acquisition = Acquisition(rig, self.clock, ports)
+        self.driving = Driving(self.acquisition)
+        self.recorder: Recorder | None = None
+        self.origin = 0.0
+        self.acquisition.sample_listeners.append(self._store_sample)
+        self.acquisition.event_listeners.append(self._store_event)
+        self.driving.alarms.append(lambda: getattr(self.recorder, "failure", None))
+
+    def _store_sample(self, sample: Sample) -> None:
+        if (recorder := self.recorder) and sample.time >= self.origin:
+            recorder.add(sample.channel, sample.time - self.origin, sample.raw, sample.quality)
+
+    def _store_event(self, event: Event) -> None:
+        if recorder := self.recorder:
+            recorder.log(dataclasses.replace(event, time=event.time - self.origin))
+
+    def begin(self, path: Path, **details: Any) -> None:
+        """Start a new run. `details` are fields of its Header."""
+        header = Header.of(self.rig, simulated=self.simulation is not None, **details)
+        self._record_with(Recorder.create(path, header), 0.0)
+
+    def resume(self, run: Run, elapsed: float) -> None:
+        """Go on with a sealed run, `elapsed` seconds after its start."""
+        zeros = [event.data for event in run.events if event.kind == "zero"]
+        self.acquisition.zeros = {name: raw for each in zeros for name, raw in each.items()}
+        self._record_with(Recorder.reopen(run), elapsed)
+
+    def _record_with(self, recorder: Recorder, elapsed: float) -> None:
+        self.origin, self.recorder = self.clock.now() - elapsed, recorder
+        if zeros := self.acquisition.zeros:
+            recorder.log(Event(elapsed, "zero", "the earlier zeros still apply", dict(zeros)))
+        for sample in list(self.acquisition.latest.values()):
+            if sample.quality:
+                recorder.log(Event(elapsed, "fault", f"{sample.channel}: {sample.cause}"))
+        for warning in self.rig.overdue(recorder.header.date) if recorder.header.date else ():
+            recorder.log(Event(elapsed, "warning", warning))
+
+    def finish(self, status: str) -> None:
+        """Seal the run, if there is one, as "complete" or "aborted"."""
+        recorder, self.recorder = self.recorder, None
+        if recorder:
+            recorder.finish(status)
+
+    def measure(
+        self,
+        start: float,
+        end: float,
+        labels: Labels | None = None,
+        typed: Mapping[str, float] | None = None,
+    ) -> Point:
+        """The results over a recent window, with `typed` raw readings."""
+        summaries = {}
+        for name, channel in self.rig.channels.items():
+            if channel.spec.source:
+                times, values = self.acquisition.window(name, start, end)
+            else:
+                raw = (typed or {}).get(name, channel.constant)
+                times, values = None, np.array([] if raw is None else [channel.convert(raw)])
+            summaries[name] = summarise(
+                values, times, (start, end), root=name == "orifice_pressure"
+            )
+        return reduce_points(self.rig.bench(labels), [summaries])[0]
+
+    @property
+    def shortest_dwell(self) -> float:
+        """Long enough for every channel to be read at least once."""
+        return 1.2 * max((self.rig.device_of(name).period for name in self.rig.live), default=0.0)
+
+    def take(
+        self,
+        start: float,
+        end: float,
+        labels: Labels,
+        typed: Mapping[str, float],
+        *,
+        flags: Sequence[str] = (),
+        step: int | None = None,
+    ) -> Point:
+        """Store a window as the run's next point. When this returns, the point is on disk."""
+        if (recorder := self.recorder) is None:
+            raise PatrigError("no run has been started")
+        point = self.measure(start, end, {**recorder.header.labels, **labels}, typed)
+        window = min(start, end - 1e-6) - self.origin, end - self.origin
+        for channel, raw in typed.items():
+            recorder.add(channel, window[1], raw)
+        name = str(len(recorder.points) + 1)
+        recorder.mark(MarkedPoint(name, *window, dict(labels), tuple(flags), step=step))
+        labels = {**recorder.header.labels, **labels}
+        return dataclasses.replace(point, name=name, labels=labels, flags=(*flags, *point.flags))
+
+    def reject(self, point: str, reason: str) -> None:
+        """Exclude a point from curves. It stays in the run, with the reason."""
+        if self.recorder is None or point not in self.recorder.points:
+            raise PatrigError(f"the run has no point {point}")
+        self.recorder.exclude(point, reason.strip() or "rejected")
+        self.acquisition.report("note", f"point {point} rejected: {reason}")
+
+    def at_standstill(self, seconds: float = 1.0) -> bool | None:
+        """Whether the shaft has been seen still for that long; None if speed is not measured."""
+        if "speed" not in self.rig.live:
+            return None
+        seconds = max(seconds, 2.5 * self.rig.device_of("speed").period)
+        _, speeds = self.acquisition.window("speed", self.clock.now() - seconds)
+        return len(speeds) > 1 and bool((np.abs(speeds) < self.rig.safety.standstill).all())
+
+    def zero(self) -> dict[str, float]:
+        """Take what the zeroable channels read now as their zero. Returns the offsets, in SI."""
+        channels = {name: channel for name, channel in self.rig.live.items() if channel.zeroed}
+        start = self.clock.now()
+        self.driving.wait(max(_ZEROING_TIME, 3 * self.shortest_dwell) if channels else 0.0)
+        if channels and self.at_standstill(_ZEROING_TIME) is False:
+            raise PatrigError(
+                "sensors are zeroed at standstill, and the shaft is not seen to be still"
+            )
+        zeros = {}
+        for name, channel in channels.items():
+            raw = [s.raw for s in self.acquisition.recent(name, start) if not s.quality]
+            if not raw:
+                raise PatrigError(f"{name} cannot be zeroed: it gives no good reading")
+            zeros[name] = math.fsum(raw) / len(raw)
+            offset, ends = channel.convert(zeros[name]), channel.range
+            if ends and not channel.spec.zero and abs(offset) > _MOST_ZERO * abs(ends[1] - ends[0]):
+                raise PatrigError(
+                    f"{name} reads {channel.show(offset)}, too much for a zero error; is the water "
+                    "still? To zero it anyway, set zero = true on the channel"
+                )
+        offsets = {name: float(channels[name].convert(raw)) for name, raw in zeros.items()}
+        if zeros:
+            self.acquisition.zeros |= zeros
+            text = ", ".join(f"{name} at {channels[name].show(x)}" for name, x in offsets.items())
+            self.acquisition.report("zero", f"zeroed {text}", zeros)
+        return offsets
+
+
+@contextlib.contextmanager
+def connect(
+    rig: Rig, simulate: bool | Simulation = False, *, speed_up: float = 1.0, leading: bool = True
+) -> Iterator[Station]:
+    """A station whose channels are being read.
+
+    However the block ends, the rig is left safe, and then any open run is sealed as aborted.
+    Simulated time waits for a `leading` thread, which must therefore sleep only on the clock.
+    """
+    with contextlib.ExitStack() as stack:
+        if simulate is True:
+            simulate = stack.enter_context(Simulation(rig, speed_up=speed_up))
+        station = Station(rig, simulate or None)
+        if leading:
+            stack.enter_context(station.clock.taking_part())
+        stack.callback(station.finish, "aborted")
+        stack.callback(station.acquisition.stop)
+        stack.callback(station.driving.close)
+        station.acquisition.start()
+        yield station

@@ -1,0 +1,185 @@
+"""Writing a run as HDF5: to a temporary file, synced, verified, and only then given its name."""
+
+import contextlib
+import dataclasses
+import io
+import json
+import os
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from rig._errors import InputError, PatrigError
+from rig._runs.model import FORMAT, FORMAT_VERSION, Block, Description, Event, Header, MarkedPoint
+from rig._runs.values import Conversion, conversions
+from rig._setup.units import si_unit
+
+_TEXT = h5py.string_dtype()
+_POINT = np.dtype([
+    ("name", _TEXT), ("start", "<f8"), ("end", "<f8"), ("labels", _TEXT), ("flags", _TEXT),
+    ("excluded", _TEXT), ("step", "<i4"),
+])  # fmt: skip
+_EVENT = np.dtype([("time", "<f8"), ("kind", _TEXT), ("text", _TEXT), ("data", _TEXT)])
+_COLUMNS = {"time": "<f8", "raw": "<f8", "value": "<f8", "quality": "u1"}
+_CHUNK = 8192
+ROOT_ATTRIBUTES = {
+    "started": "start_utc", "software": "software_version", "simulated": "simulated",
+    "operator": "operator", "notes": "notes", "run_id": "run_id", "rig_name": "rig_name",
+    "independent": "independent_samples",
+}  # fmt: skip
+SETUP_ATTRIBUTES = ("labels", "label_units", "groups")
+
+
+def partial_path(run: Path) -> Path:
+    return run.with_name(run.name + ".part")
+
+
+class _Unfailing(io.FileIO):
+    """Keeps a failed write to itself: HDF5 cannot close a file after one, and may crash."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        whole = rest = memoryview(data).cast("B")
+        try:
+            while rest and not self.failure:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self.failure = error
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = error
+            return size or 0
+
+
+def seal(path: Path, run: Description, blocks: Iterable[Block]) -> None:
+    """Write `run`, with `blocks` as its samples. It replaces only an earlier state of itself."""
+    partial = partial_path(path)
+    try:
+        with _Unfailing(partial, "w+") as raw:
+            try:
+                with h5py.File(raw, "w") as file:
+                    _write_description(file, run)
+                    sums = _write_channels(file, run, blocks)
+            finally:
+                if raw.failure:
+                    raise raw.failure
+            os.fsync(raw.fileno())
+        _verify(partial, run, sums)
+        if path.exists() and _run_id(path) != run.header.run_id:
+            raise InputError(f"{path}: another file has this name; move it away")
+        partial.replace(path)
+        _sync_folder(path.parent)
+    except OSError as error:
+        raise PatrigError(f"{path}: cannot be written: {error.strerror or error}") from None
+    finally:
+        with contextlib.suppress(OSError):
+            partial.unlink(missing_ok=True)
+
+
+def _storable(text: str) -> str:
+    return text.replace("\0", "\ufffd").encode(errors="replace").decode()
+
+
+def _write_description(file: h5py.File, run: Description) -> None:
+    header = dataclasses.asdict(run.header)
+    file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, status=run.status)
+    for field, name in ROOT_ATTRIBUTES.items():
+        file.attrs[name] = _storable(x) if isinstance(x := header[field], str) else x
+    setup = file.create_group("setup")
+    setup.attrs.update({name: json.dumps(header[name]) for name in SETUP_ATTRIBUTES})
+    setup["rig"], setup["sequence"] = run.header.rig, run.header.sequence
+    profiles = setup.create_group("profiles")
+    for number, (name, text) in enumerate(run.header.profiles.items(), 1):
+        profiles.create_dataset(str(number), data=text).attrs["name"] = name
+    file["points"] = np.array([_point_row(point) for point in run.points], _POINT)
+    file["events"] = np.array([_event_row(event) for event in run.events], _EVENT)
+
+
+def _point_row(p: MarkedPoint) -> tuple[Any, ...]:
+    texts = json.dumps(p.labels), json.dumps(p.flags), _storable(p.excluded or "")
+    return _storable(p.name), p.start, p.end, *texts, -1 if p.step is None else p.step
+
+
+def _event_row(event: Event) -> tuple[Any, ...]:
+    return event.time, event.kind, _storable(event.text), json.dumps(event.data)
+
+
+def _write_channels(file: h5py.File, run: Description, blocks: Iterable[Block]) -> dict[str, int]:
+    """Returns a checksum of each dataset's contents."""
+    found = conversions(run.header, run.events, run.rig, run.rig)
+    folder = file.create_group("channels", track_order=True)
+    names = list(run.header.channels)
+    sums: dict[str, int] = {}
+    last: dict[str, Block] = {}
+    for block in blocks:
+        for number in np.flatnonzero(np.bincount(block["channel"])):
+            name, own = names[number], block[block["channel"] == number]
+            if name not in folder:
+                _create_channel(folder, run.header, found[name], len(own))
+            # A counter's value needs the sample before.
+            joined = np.concatenate([last.get(name, own[:0]), own])
+            values = found[name].values((joined["time"], joined["raw"], joined["quality"]))
+            last[name] = own[-1:].copy()
+            for column in _COLUMNS:
+                data = np.ascontiguousarray(
+                    values[-len(own) :] if column == "value" else own[column]
+                )
+                dataset = folder[name][column]
+                dataset.resize((len(dataset) + len(own),))
+                dataset[-len(own) :] = data
+                sums[dataset.name] = zlib.crc32(data.data, sums.get(dataset.name, 0))
+    for name in names:
+        if name not in folder:
+            _create_channel(folder, run.header, found[name], 0)
+    folder.attrs["order"] = json.dumps(names)
+    return sums
+
+
+def _create_channel(folder: h5py.Group, header: Header, found: Conversion, size: int) -> None:
+    group = folder.create_group(found.recorded)
+    raw_unit, group.attrs["origin"] = header.channels[found.recorded]
+    units = {"time": "s", "raw": raw_unit, "value": si_unit(found.channel.kind).text}
+    for column, dtype in _COLUMNS.items():
+        dataset = group.create_dataset(
+            column, (0,), dtype, maxshape=(None,), chunks=(min(max(size, 64), _CHUNK),),
+            fletcher32=True,
+        )  # fmt: skip
+        if column in units:
+            dataset.attrs["units"] = units[column]
+
+
+def _verify(partial: Path, run: Description, sums: Mapping[str, int]) -> None:
+    with h5py.File(partial, "r") as file:
+        lengths: Sequence[int] = len(file["points"]), len(file["events"])
+        whole = lengths == (len(run.points), len(run.events))
+        for name, expected in sums.items():
+            dataset, found = file[name], 0
+            for start in range(0, len(dataset), 1 << 20):
+                found = zlib.crc32(dataset[start : start + (1 << 20)].data, found)
+            whole &= found == expected
+    if not whole:
+        raise OSError("what was read back differs from what was written")
+
+
+def _run_id(path: Path) -> str | None:
+    with contextlib.suppress(OSError), h5py.File(path, "r") as file:
+        return str(file.attrs.get("run_id"))
+    return None
+
+
+def _sync_folder(folder: Path) -> None:
+    with contextlib.suppress(OSError):  # Windows cannot open a folder
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

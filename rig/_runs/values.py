@@ -1,0 +1,96 @@
+"""From a run's raw readings to values, under its own rig file or a corrected one."""
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rig._errors import InputError
+from rig._runs.model import Event, Header, Samples
+from rig._setup.channel import Array, Channel, make_channel
+from rig._setup.files import key
+from rig._setup.rig import Rig
+from rig._setup.wiring import find_part
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """A rig's channel, and the recorded channel that feeds it.
+
+    A raw reading is first multiplied and shifted by `rescale`, where a profile has been corrected.
+    `zeros` holds the time and the raw reading of each zeroing.
+    """
+
+    recorded: str
+    channel: Channel
+    zeros: Sequence[tuple[float, float]] = ()
+    rescale: tuple[float, float] = (1.0, 0.0)
+
+    def values(self, samples: Samples) -> Array:
+        times, raw, quality = samples
+        factor, shift = self.rescale
+        if self.rescale != (1.0, 0.0):
+            raw = raw * factor + shift
+        values = self.channel.values(times, raw, quality)
+        if self.zeros:
+            when, readings = np.array(self.zeros).T
+            offsets = np.append(0.0, self.channel.convert(readings * factor + shift))
+            values -= offsets[np.searchsorted(when, times, side="right")]
+        return values
+
+
+def conversions(
+    header: Header, events: Sequence[Event], rig: Rig, original: Rig
+) -> dict[str, Conversion]:
+    """For each of `rig`'s channels that the run holds, how to get its values."""
+    found = {}
+    for name, recorded in _matches(header, rig):
+        channel, stored_unit = rig.channels[name], header.channels[recorded][0]
+        spec, rescale = channel.spec, (1.0, 0.0)
+        was = original.channels.get(recorded)
+        from_device = was is not None and was.spec.source == header.channels[recorded][1]
+        with rig.document.blamed(), key("channels", name):
+            if was and from_device and spec.source:
+                old = find_part(str(was.spec.source), original.devices, "reading")[2]
+                new = find_part(spec.source, rig.devices, "reading")[2]
+                factor = new.scale / old.scale
+                rescale = factor, new.offset - old.offset * factor
+                if getattr(old, "unit_register", None) or "<unit>" in getattr(old, "pattern", ""):
+                    channel = make_channel(name, spec, stored_unit, channel.wraps_at)
+            else:
+                channel = tabled_channel(channel, stored_unit, was.wraps_at if was else None)
+        zeros = [
+            (e.time, e.data[recorded]) for e in events if e.kind == "zero" and recorded in e.data
+        ]
+        found[name] = Conversion(recorded, channel, () if spec.zero is False else zeros, rescale)
+    return found
+
+
+def tabled_channel(channel: Channel, found_unit: str | None, wraps_at: float | None) -> Channel:
+    """The channel for readings that no device of its own gave, and that came in `found_unit`.
+
+    The rig file's unit wins, unless it describes a device rather than these readings.
+    """
+    spec = channel.spec
+    unit = (found_unit or spec.unit) if spec.source else (spec.unit or found_unit)
+    if unit is None and channel.kind != "fraction" and not spec.signal:
+        raise InputError('its column names no unit; give it one, such as unit = "L/s" or "bar"')
+    plain = spec.model_copy(update={"source": None})
+    made = make_channel(channel.name, plain, unit, channel.wraps_at or wraps_at)
+    if spec.source and made.raw_unit.kind == made.kind:  # copied from a display, not the signal
+        made = dataclasses.replace(made, signal=None, k_factor=None)
+    return made
+
+
+def _matches(header: Header, rig: Rig) -> Iterator[tuple[str, str]]:
+    """By where the readings came from, so that swapped or renamed channels can be put right."""
+    for name, channel in rig.channels.items():
+        origin = channel.spec.source or channel.spec.column
+        alike = [recorded for recorded, (_, came) in header.channels.items() if came == origin]
+        if channel.constant is not None:
+            continue
+        if alike and name not in alike:
+            yield name, alike[0]
+        elif name in header.channels:
+            yield name, name

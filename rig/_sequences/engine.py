@@ -1,0 +1,209 @@
+"""Taking a plan's points, one after another, on a station that is recording."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from reduction._points import Point
+from rig._acquisition.operator import Operator
+from rig._acquisition.settling import unsettled
+from rig._acquisition.station import Station
+from rig._sequences.plan import Plan, Sweep
+from rig._setup.rig import Labels
+
+_LOOK_EVERY = 0.5
+# Scatter is itself estimated, and a dwell that stopped at its first lucky dip would claim too
+# little. So it is judged at lengths this far apart, and must come near the target twice running.
+_GROWTH = 1.25
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`taken` of `total` points are on disk. `point` is set once for each, as it is stored."""
+
+    taken: int
+    total: int
+    setting: dict[str, str]
+    stage: str
+    seconds_left: float
+    point: Point | None = None
+
+
+class Engine:
+    """While `paused` is set it holds the rig where it is, and starts no further point."""
+
+    def __init__(
+        self,
+        station: Station,
+        plan: Plan,
+        operator: Operator,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self._station, self._plan, self._operator = station, plan, operator
+        self._driving, self._clock = station.driving, station.clock
+        self._progress = progress
+        self.paused = threading.Event()
+        self._applied: dict[str, float | str] = {}
+        self._todo: list[int] = []
+        self._rig_time, self._timed_points = 0.0, 0
+        self._settled_after, self._gave_up = 0.0, False
+
+    def run(self, done: set[int] | frozenset[int] = frozenset()) -> None:
+        """Take every point whose step is not `done`, then stop the rig. Raises Tripped."""
+        self._todo = [step for step in range(len(self._plan.points)) if step not in done]
+        self._driving.claim()
+        if self._plan.sequence._file.zero and self._todo:
+            self._bring_to_rest(self._plan.points[self._todo[0]])
+            self._station.zero()
+        while self._todo:
+            labels = self._plan.points[self._todo[0]]
+            if self.paused.is_set():
+                self._report(labels, "paused")
+                self._driving.wait_until(lambda: not self.paused.is_set())
+            self._ask_for_changes(labels)
+            began = self._clock.now()
+            self._apply(labels)
+            flags = self._settle(labels)
+            start = self._clock.now()
+            flags += self._dwell(labels, start)
+            end = self._clock.now()
+            typed = self._operator.read_dials()
+            point = self._station.take(start, end, labels, typed, flags=flags, step=self._todo[0])
+            self._todo.pop(0)
+            self._rig_time, self._timed_points = (
+                self._rig_time + end - began,
+                self._timed_points + 1,
+            )
+            self._report(labels, "taken", point)
+        self._driving.stop()
+
+    def _report(self, labels: Labels, stage: str, point: Point | None = None) -> None:
+        if self._progress:
+            total, left = len(self._plan.points), len(self._todo)
+            planned = self._plan.duration[0] / total if self._timed_points < 3 else 0.0
+            each = planned or self._rig_time / self._timed_points
+            setting = self._plan.describe(labels)
+            self._progress(Progress(total - left, total, setting, stage, each * left, point))
+
+    def _changed(self, labels: Labels, *by: str) -> list[Sweep]:
+        sweeps = [sweep for sweep in self._plan._sweeps if sweep.by in by]
+        return [sweep for sweep in sweeps if self._applied.get(sweep.name) != labels[sweep.name]]
+
+    def _bring_to_rest(self, labels: Labels) -> None:
+        self._report(labels, "stopping")
+        self._driving.stop()
+        if self._driving.unconfirmed:
+            self._driving.trip("the outputs cannot be made safe")
+        outputs = [sweep.name for sweep in self._plan._sweeps if sweep.by != "operator"]
+        self._applied = {n: value for n, value in self._applied.items() if n not in outputs}
+        if not self._station.rig.outputs:
+            return  # nothing here can stop it, so the operator is asked to
+        allowed = self._station.rig.safety.stopping_time
+        deadline = self._clock.now() + allowed
+        while self._station.at_standstill() is False:
+            if self._clock.now() > deadline:
+                self._driving.trip(f"the shaft was not seen to stop within {allowed:g} s")
+            self._driving.wait(_LOOK_EVERY)
+
+    def _ask_for_changes(self, labels: Labels) -> None:
+        changed = self._changed(labels, "operator")
+        if at_rest := [sweep for sweep in changed if sweep.stop]:
+            self._bring_to_rest(labels)
+            state = "The shaft has stopped."
+            if not self._station.at_standstill():
+                state = "Stop the rig, and see that the shaft is still."
+            self._confirm(labels, at_rest, f"{state} ")
+            if simulation := self._station.simulation:
+                simulation.fit(labels)
+        if not self._driving.running:
+            self._report(labels, "starting")
+            self._driving.start()
+            for setting in self._plan._start:
+                self._command(setting, setting.values[0])
+        if running := [sweep for sweep in changed if not sweep.stop]:
+            self._apply(labels)
+            self._confirm(labels, running, "")
+
+    def _confirm(self, labels: Labels, sweeps: list[Sweep], opening: str) -> None:
+        self._report(labels, "waiting for the operator")
+        asks = [s.ask.replace("{value}", s.show(labels[s.name])).rstrip(". ") + "." for s in sweeps]
+        self._operator.confirm(opening + " ".join(asks))
+        self._applied |= {sweep.name: labels[sweep.name] for sweep in sweeps}
+        self._settled_after, self._gave_up = math.inf, False
+
+    def _command(self, sweep: Sweep, value: float | str) -> None:
+        if sweep.by == "loop":
+            self._driving.hold(sweep.name, float(value))
+        else:
+            output = self._station.rig.outputs[sweep.name]
+            self._driving.set(sweep.name, output.parse(value) if isinstance(value, str) else value)
+        self._settled_after, self._gave_up = math.inf, False
+
+    def _apply(self, labels: Labels) -> None:
+        for sweep in self._changed(labels, "output", "loop"):
+            self._command(sweep, labels[sweep.name])
+            self._applied[sweep.name] = labels[sweep.name]
+
+    def _settle(self, labels: Labels) -> list[str]:
+        """Wait for a steady rig at its set points. Returns flags for whatever was not."""
+        steady, mover = self._plan._steady, self._driving.mover
+        if self._settled_after == math.inf:
+            self._report(labels, "moving")
+            self._driving.wait_until(lambda: mover.arrived)
+            self._settled_after = self._clock.now() + steady.window
+        deadline = self._clock.now() + (0.0 if self._gave_up else steady.timeout)
+        self._driving.wait(min(self._settled_after, deadline) - self._clock.now())
+        while True:
+            moving = unsettled(self._station.acquisition, steady)
+            missed = self._missed(self._clock.now() - steady.window)
+            hopeless = all(mover.saturated(channel) for channel in missed)
+            if (not moving and hopeless) or self._clock.now() >= deadline:
+                self._gave_up = bool(moving or missed)
+                how = ", ".join(f"{name} {why}" for name, why in moving.items())
+                return [f"not steady: {how}"] if moving else []
+            waiting = [f"{name} {why}" for name, why in moving.items()] or missed
+            self._report(labels, f"settling: {', '.join(waiting)}")
+            self._driving.wait(_LOOK_EVERY)
+
+    def _missed(self, since: float, slack: float = 1.0) -> list[str]:
+        """The held channels whose mean is not at their set point."""
+        missed = []
+        for channel, loop in self._driving.mover.loops.items():
+            values = self._station.acquisition.window(channel, since)[1]
+            good = values[np.isfinite(values)]
+            error = float(good.mean()) - loop.set_point if len(good) else math.nan
+            if not loop.reached(loop.set_point + error / slack):
+                missed.append(channel)
+        return missed
+
+    def _dwell(self, labels: Labels, start: float) -> list[str]:
+        dwell = self._plan._dwell
+        flags: list[str] = []
+        self._report(labels, "measuring")
+        length = max(dwell.least, self._station.shortest_dwell)
+        if dwell.target is not None:
+            length, flags = self._adapt(labels, start, length, dwell.target)
+        self._driving.wait(start + length - self._clock.now())
+        return flags + [f"{name} set point not reached" for name in self._missed(start, 1.5)]
+
+    def _adapt(
+        self, labels: Labels, start: float, least: float, target: float
+    ) -> tuple[float, list[str]]:
+        dwell = self._plan._dwell
+        length, near = least / _GROWTH, False
+        while True:
+            self._driving.wait(start + length - self._clock.now())
+            typed = self._operator.last_readings
+            point = self._station.measure(start, self._clock.now(), labels, typed)
+            if dwell.result not in point:  # as at standstill, or before any dial has been read
+                return least, []
+            scatter = point[dwell.result].random_u95
+            if near and scatter <= target:
+                return length, []
+            if length >= dwell.longest:
+                return length, [] if scatter <= target else ["scatter is above the dwell's target"]
+            near = scatter <= target * math.sqrt(_GROWTH)
+            length = min(length * _GROWTH, max(dwell.longest, least))

@@ -1,0 +1,241 @@
+"""A channel: how a raw reading becomes a calibrated value in SI.
+
+The order is unit, counter, signal or K-factor, calibration, gain and offset.
+"""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivers import Quality
+from reduction._bench import ROLES
+from reduction._instrument import Accuracy, Calibration
+from rig._errors import InputError
+from rig._setup.accuracy import parse_accuracy, parse_toleranced
+from rig._setup.files import key
+from rig._setup.schema import ChannelSection
+from rig._setup.units import Reference, Unit, parse_quantity, parse_unit, si_unit, split_quantity
+
+Array = NDArray[np.float64]
+# NAMUR NE 43: under 3.6 mA the loop is broken, and from 20.5 mA the transmitter is saturated.
+_LOOP_OPEN, _SATURATED = -0.025, 1.03
+_ZEROED = ("torque", "differential_pressure", "orifice_pressure")
+
+
+@dataclass(frozen=True)
+class Channel:
+    """`raw_unit` is the reading's unit, and `unit` the one that people know the channel by."""
+
+    name: str
+    spec: ChannelSection
+    raw_unit: Unit
+    unit: Unit
+    range: tuple[float, float] | None = None
+    signal: tuple[float, float] | None = None
+    k_factor: float | None = None
+    wraps_at: float | None = None
+    calibration: Calibration | None = None
+    offset: float = 0.0
+    reference: Reference = "gauge"
+    accuracy: Accuracy | None = None
+    constant: float | None = None
+
+    @property
+    def kind(self) -> str:
+        return self.unit.kind
+
+    @property
+    def counts(self) -> bool:
+        """Whether the reading is a running total of pulses."""
+        return self.k_factor is not None and self.raw_unit.kind == "count"
+
+    @property
+    def zeroed(self) -> bool:
+        """Whether it should read nothing at standstill, and so may be zeroed there."""
+        wanted = self.name in _ZEROED if self.spec.zero is None else self.spec.zero
+        return wanted and self.spec.source is not None and not self.counts
+
+    def show(self, value: float) -> str:
+        return self.unit.show(value)
+
+    def convert(self, raw: Any) -> Any:
+        """The value of a reading, or of an array of them. A counter's is its pulses a second."""
+        value = self.raw_unit.to_si(raw)
+        if self.signal and self.range:
+            value = self.range[0] + self._share(raw) * (self.range[1] - self.range[0])
+        elif self.k_factor:
+            value = value / self.k_factor
+        if self.calibration:
+            value = self.calibration.correct(value)
+        value = value * self.spec.gain + self.offset
+        return -value if self.reference == "vacuum" else value
+
+    def raw_for(self, value: float) -> float:
+        """The reading that converts to `value`."""
+        value = ((-value if self.reference == "vacuum" else value) - self.offset) / self.spec.gain
+        if self.calibration:
+            value = self.calibration.reading_for(value)
+        if self.signal and self.range:
+            share = (value - self.range[0]) / (self.range[1] - self.range[0])
+            value = self.signal[0] + share * (self.signal[1] - self.signal[0])
+        return self.raw_unit.from_si(value * (self.k_factor or 1.0))
+
+    def _share(self, raw: Any) -> Any:
+        low, high = self.signal or (0.0, 1.0)
+        return (self.raw_unit.to_si(raw) - low) / (high - low)
+
+    def signal_fault(self, raw: Any) -> Any:
+        """The quality of a signal: open below a live zero, over-range beyond its ends."""
+        if not self.signal:
+            return 0
+        share = self._share(raw)
+        below = Quality.LOOP_OPEN if self.signal[0] > 0 else Quality.OVER_RANGE
+        return (share < _LOOP_OPEN) * below + (share > _SATURATED) * Quality.OVER_RANGE
+
+    def pulse_rate(self, seconds: Any, pulses: Any) -> Any:
+        """Pulses a second between two totals. NaN where the counter has been reset."""
+        if self.wraps_at:
+            pulses = pulses % self.wraps_at
+        possible = (pulses >= 0) & (pulses < (self.wraps_at or np.inf) / 2) & (seconds > 0)
+        return np.where(possible, pulses / np.maximum(seconds, 1e-9), np.nan)
+
+    def values(self, times: Array, raw: Array, quality: NDArray[np.uint8]) -> Array:
+        """The values of consecutive samples; NaN where one is bad."""
+        if quality.any() or self.signal:
+            raw = np.where((quality == 0) & (self.signal_fault(raw) == 0), raw, np.nan)
+        if self.counts and len(raw):
+            raw = np.append(np.nan, self.pulse_rate(np.diff(times), np.diff(raw)))
+        return np.asarray(self.convert(raw))
+
+
+def make_channel(
+    name: str, spec: ChannelSection, raw_text: str | None, wraps_at: float | None = None
+) -> Channel:
+    """The channel, for readings in the unit `raw_text`; None if only its table can tell."""
+    if sum(bool(given) for given in (spec.source, spec.manual, spec.value)) > 1:
+        raise InputError("takes only one of source, manual and value")
+    if spec.gain == 0:
+        with key("gain"):
+            raise InputError("cannot be 0")
+    unit = _own_unit(name, spec, raw_text)
+    kind = unit.kind
+    with key("range"):
+        limits = _ends(spec.range, kind)
+    with key("unit"):
+        raw_unit = _raw_unit(spec, raw_text, unit)
+    scaled = raw_unit.kind != kind or (spec.signal and _unit_of(spec.signal[1]).kind == kind)
+    with key("signal"):
+        signal = _ends(spec.signal, raw_unit.kind) if scaled else None
+        if spec.signal and not limits:
+            raise InputError("needs a range to map onto")
+    with key("k_factor"):
+        k_factor = _k_factor(spec.k_factor, kind) if spec.k_factor and scaled else None
+    with key("offset"):
+        offset = parse_quantity(spec.offset, kind, difference=True) if spec.offset else 0.0
+    with key("value"):
+        constant = parse_toleranced(spec.value, kind) if spec.value else None
+    with key("accuracy"):
+        stated = parse_accuracy(spec.accuracy, kind, limits) if spec.accuracy else None
+        if constant and constant.interval:
+            if stated:
+                raise InputError("is given twice: here, and with ± in the value")
+            stated = 0.0, constant.interval
+    with key("calibration"):
+        calibration = _calibration(spec, kind)
+    with key("reference"):
+        reference = _reference(spec, unit, raw_unit)
+    return Channel(
+        name, spec, si_unit(kind) if constant else raw_unit, unit, limits, signal, k_factor,
+        spec.wraps_at or wraps_at, calibration, offset, reference,
+        Accuracy(*stated, spec.distribution == "rectangular") if stated else None,
+        constant.value if constant else None,
+    )  # fmt: skip
+
+
+def _unit_of(quantity: str, kind: str | None = None) -> Unit:
+    first = re.split(r"±|\+/?-", quantity)
+    return parse_unit(split_quantity(first[0])[1] or split_quantity(first[-1])[1], kind)
+
+
+def _own_unit(name: str, spec: ChannelSection, raw_text: str | None) -> Unit:
+    kind = ROLES.get(name)
+    for field, quantity in (("range", spec.range and spec.range[1]), ("value", spec.value)):
+        if quantity:
+            with key(field):
+                return _unit_of(quantity, kind)
+    if spec.k_factor:
+        kind = kind or ("speed" if "rev" in spec.k_factor else "flow")
+        if kind in ("flow", "speed"):
+            return parse_unit("rpm" if kind == "speed" else "L/s", kind)
+    if raw_text is not None and not spec.signal:
+        with key("unit"):
+            try:
+                return parse_unit(raw_text, kind)
+            except InputError as error:
+                hints = {"current": "signal and range", "voltage": "signal and range"}
+                hint = (hints | {"count": "k_factor", "frequency": "k_factor"}).get(
+                    parse_unit(raw_text).kind
+                )
+                raise InputError(f"{error}, or give {hint}" if hint else str(error)) from None
+    if kind is None and spec.accuracy and "%" not in spec.accuracy:
+        with key("accuracy"):
+            return _unit_of(spec.accuracy.lstrip("±+/- ").split("+")[0])
+    with key("offset"):
+        return _unit_of(spec.offset) if spec.offset and not kind else si_unit(kind or "fraction")
+
+
+def _raw_unit(spec: ChannelSection, text: str | None, own: Unit) -> Unit:
+    if text is None:
+        return _unit_of(spec.signal[1]) if spec.signal else own
+    found = parse_unit(text)
+    if spec.signal and found.kind == _unit_of(spec.signal[1]).kind:
+        return found
+    if spec.k_factor and found.kind in ("count", "frequency"):
+        return found
+    if spec.source and (spec.signal or spec.k_factor):
+        wanted = "the signal's" if spec.signal else "Hz or pulses, as a k_factor needs"
+        raise InputError(f"the reading's unit, {text!r}, is not {wanted}")
+    return parse_unit(text, own.kind)
+
+
+def _ends(pair: list[str] | None, kind: str) -> tuple[float, float] | None:
+    if pair is None:
+        return None
+    low, high = (parse_quantity(end, kind) for end in pair)
+    if low == high:
+        raise InputError("its two ends are equal")
+    return low, high
+
+
+def _k_factor(text: str, kind: str) -> float:
+    """Pulses for each cubic metre or revolution."""
+    number, unit = split_quantity(text)
+    top, _, bottom = (part.strip().lower() for part in unit.partition("/"))
+    pulses = ("", "p", "pulse", "pulses", "imp", "counts")
+    per = bottom if top in pulses else top
+    fits = kind == "flow" or (kind == "speed" and per in ("rev", "r", "revolution", "turn"))
+    if fits and number > 0 and bottom and (top in pulses or bottom in pulses):
+        size = parse_unit(per, "volume").factor if kind == "flow" else 1.0
+        return (number if top in pulses else 1 / number) / size
+    raise InputError('write "100 pulses/L" for a flow, or "60 pulses/rev" for a speed')
+
+
+def _calibration(spec: ChannelSection, kind: str) -> Calibration | None:
+    if not spec.calibration or not spec.calibration.points:
+        return None
+    with key("points"):
+        points = [[parse_quantity(x, kind) for x in pair] for pair in spec.calibration.points]
+        readings, references = zip(*points, strict=True)
+        return Calibration(readings, references, spec.calibration.degree)
+
+
+def _reference(spec: ChannelSection, *units: Unit) -> Reference:
+    stated = {spec.reference, *(unit.reference for unit in units)} - {None}
+    if len(stated) > 1:
+        raise InputError(f"is given both as {' and as '.join(sorted(map(str, stated)))}")
+    if stated and units[0].kind != "pressure":
+        raise InputError("is for pressures only")
+    return next(iter(stated), None) or "gauge"

@@ -1,0 +1,238 @@
+"""A rig: its file, checked through and read into SI."""
+
+import datetime
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from drivers import LineSettings
+from reduction._bench import Bench
+from reduction._prediction import Duty
+from rig._errors import InputError
+from rig._setup.channel import Channel
+from rig._setup.constants import CHANGEABLE, Constants, make_bench, make_constants
+from rig._setup.files import Document, key, locate, read_document, validate
+from rig._setup.outputs import (
+    Control,
+    Limit,
+    Output,
+    Step,
+    live_channel,
+    make_control,
+    make_limit,
+    make_output,
+    make_step,
+)
+from rig._setup.schema import RigFile
+from rig._setup.units import Unit, parse_unit
+from rig._setup.wiring import (
+    FindProfile,
+    WiredDevice,
+    make_bus,
+    make_devices,
+    positive,
+    wire_channel,
+)
+
+Labels = Mapping[str, float | str]
+_DISPLAY = {
+    "flow": "flow",
+    "head": "length",
+    "speed": "speed",
+    "torque": "torque",
+    "power": "power",
+}
+_RATED = {"flow": "flow", "head": "length", "speed": "speed", "efficiency": "fraction"}
+
+
+@dataclass(frozen=True)
+class Safety:
+    """A limit's channel may go `stale` seconds unread. Under `standstill` the shaft has stopped."""
+
+    stale: float
+    standstill: float
+    stopping_time: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Rig:
+    """A test rig. Get one from `load_rig`, and use `name`, `mode`, `rating` and `bench`."""
+
+    document: Document
+    file: RigFile
+    constants: Constants
+    rated: Mapping[str, float]
+    display: Mapping[str, Unit]
+    buses: Mapping[str, LineSettings]
+    devices: Mapping[str, WiredDevice]
+    channels: Mapping[str, Channel]
+    outputs: Mapping[str, Output]
+    startup: tuple[Step, ...]
+    shutdown: tuple[Step, ...]
+    controls: Mapping[str, Control]
+    limits: Mapping[str, Limit]
+    safety: Safety
+    _benches: dict[Any, Bench] = field(default_factory=dict, init=False)
+
+    def __repr__(self) -> str:
+        return f"<Rig {self.name!r}>"
+
+    @property
+    def name(self) -> str:
+        return self.file.name or Path(self.document.place).stem
+
+    @property
+    def mode(self) -> str:
+        return self.file.mode
+
+    @property
+    def rating(self) -> Duty | None:
+        """The best point as a pump, if the file gives its flow, head and speed."""
+        return Duty(**self.rated) if self.rated.keys() >= {"flow", "head", "speed"} else None
+
+    @property
+    def typed(self) -> dict[str, Channel]:
+        """The channels that somebody reads and types in."""
+        return {name: channel for name, channel in self.channels.items() if channel.spec.manual}
+
+    @property
+    def live(self) -> dict[str, Channel]:
+        """The channels that are read from devices."""
+        return {name: channel for name, channel in self.channels.items() if channel.spec.source}
+
+    @property
+    def profiles(self) -> dict[str, str]:
+        """The text of each profile, by the name that the file gives it."""
+        return {self.file.devices[n].profile: d.document.text for n, d in self.devices.items()}
+
+    def device_of(self, channel: str) -> WiredDevice:
+        return self.devices[str(self.channels[channel].spec.source).partition(".")[0]]
+
+    def bench(self, labels: Labels | None = None) -> Bench:
+        """What reduces this rig's readings. Labels may name another impeller or orifice plate."""
+        changed = {name: value for name, value in (labels or {}).items() if name in CHANGEABLE}
+        which = tuple(sorted(changed.items()))
+        if which not in self._benches:
+            try:
+                self._benches[which] = make_bench(self.file, self.constants, self.channels, changed)
+            except ValueError as error:
+                raise InputError(f"{self.document.place}: with {changed}: {error}") from None
+        return self._benches[which]
+
+    def overdue(self, on: datetime.date) -> Iterator[str]:
+        """A warning for each calibration that had run out on that day."""
+        for name, channel in self.channels.items():
+            due = channel.spec.calibration and channel.spec.calibration.due
+            if due and due < on:
+                yield f"the calibration of {name} was overdue on {on}: it was due on {due}"
+
+
+def load_rig(rig: "str | Path | Rig", profiles: Mapping[str, str] | None = None) -> Rig:
+    """The rig at a path or of a shipped name. `profiles` stand in for any that are not found."""
+    if isinstance(rig, Rig):
+        return rig
+    path = locate(rig, "rigs")
+
+    def find_profile(name: str) -> Document:
+        try:
+            return read_document(locate(name, "instruments", path.parent))
+        except InputError:
+            if profiles and name in profiles:
+                return Document(name, profiles[name])
+            raise
+
+    return parse_rig(read_document(path), find_profile)
+
+
+def embedded_rig(
+    document: Document, profiles: Mapping[str, str], data: dict[str, Any] | None = None
+) -> Rig:
+    """A rig from the texts that a run holds. It opens no file. `data` replaces the parsed text."""
+
+    def find_profile(name: str) -> Document:
+        if name not in profiles:
+            raise InputError(f"the run holds no profile {name!r}")
+        return Document(name, profiles[name])
+
+    return parse_rig(document, find_profile, data)
+
+
+def parse_rig(
+    document: Document, find_profile: FindProfile, data: dict[str, Any] | None = None
+) -> Rig:
+    data = document.data() if data is None else data
+    with document.blamed():
+        file = validate(RigFile, data)
+        buses = _each("buses", file.buses, lambda _, spec: make_bus(spec))
+        devices = make_devices(file, find_profile)
+        channels = _each("channels", file.channels, lambda n, s: wire_channel(n, s, devices))
+        outputs = _each("outputs", file.outputs, lambda n, s: make_output(n, s, devices))
+        _check_together(file, channels)
+        steps = [
+            tuple(_each(name, dict(enumerate(specs)), lambda _, s: make_step(s, outputs)).values())
+            for name, specs in (("startup", file.startup), ("shutdown", file.shutdown))
+        ]
+        controls = _each(
+            "controls",
+            file.controls,
+            lambda name, spec: make_control(live_channel(name, channels), spec, outputs),
+        )
+        limits = _each("limits", file.limits, lambda n, s: make_limit(live_channel(n, channels), s))
+        shown = file.display.model_dump(exclude_none=True)
+        display = _each("display", shown, lambda name, text: parse_unit(text, _DISPLAY[name]))
+        return Rig(
+            document, file, make_constants(file), _rated(file), display, buses, devices, channels,
+            outputs, steps[0], steps[1], controls, limits, _safety(file),
+        )  # fmt: skip
+
+
+def _each(section: str, specs: Mapping[Any, Any], make: Any) -> dict[str, Any]:
+    made = {}
+    for name, spec in specs.items():
+        with key(section, name):
+            made[name] = make(name, spec)
+    return made
+
+
+def _rated(file: RigFile) -> dict[str, float]:
+    rated = {}
+    for name, kind in _RATED.items():
+        if text := getattr(file.machine, f"rated_{name}"):
+            with key("machine", f"rated_{name}"):
+                rated[name] = positive(text, kind)
+                if kind == "fraction" and rated[name] > 1:
+                    raise InputError(f'is over 100 %; write "{text} %"')
+    return rated
+
+
+def _safety(file: RigFile) -> Safety:
+    def read(name: str, text: str) -> float:
+        return positive(text, "speed" if name == "standstill" else "time")
+
+    return Safety(**_each("safety", file.safety.model_dump(), read))
+
+
+def _check_together(file: RigFile, channels: Mapping[str, Channel]) -> None:
+    """What is wrong only in the light of another section."""
+    needs = {"orifice_pressure": "orifice", "arm_mass": "arm", "arm_force": "arm"}
+    for name, channel in channels.items():
+        with key("channels", name):
+            if name in needs and getattr(file, needs[name]) is None:
+                raise InputError(f"needs an [{needs[name]}] section to give a result")
+            if name.startswith("arm_") and channel.zeroed and file.arm and file.arm.tare:
+                raise InputError("zeroing would take the arm's tare off twice; keep one of them")
+    ports: dict[str, str] = {}
+    for name, bus in file.buses.items():
+        if "://" not in bus.port and ports.setdefault(bus.port, name) != name:
+            with key("buses", name, "port"):
+                raise InputError(f"is also {ports[bus.port]}'s; put their devices on one bus")
+    targets: dict[str, str] = {}
+    for name, output in file.outputs.items():
+        if targets.setdefault(output.target, name) != name:
+            with key("outputs", name, "target"):
+                raise InputError(f"is also the target of {targets[output.target]}")
+    for name in ("sheet", "table"):
+        if type(getattr(file.table, name)) not in (str, int, type(None)):
+            with key("table", name):
+                raise InputError("should be a name or a number")

@@ -1,0 +1,110 @@
+"""The rig's buses and devices, and which reading feeds each channel."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from drivers import LineSettings, ModbusProfile, TextProfile
+from drivers._device import Profile
+from drivers._ports import network_address
+from rig._errors import InputError
+from rig._setup.channel import Channel, make_channel
+from rig._setup.files import Document, key, known, validate
+from rig._setup.schema import BusSection, ChannelSection, RigFile
+from rig._setup.units import parse_quantity, parse_unit
+
+FindProfile = Callable[[str], Document]
+_PROTOCOLS: dict[str, type[Profile]] = {"modbus": ModbusProfile, "text": TextProfile}
+
+
+@dataclass(frozen=True)
+class WiredDevice:
+    name: str
+    bus: str
+    address: int
+    period: float
+    profile: Profile
+    document: Document
+
+
+def positive(text: str, kind: str) -> float:
+    value = parse_quantity(text, kind)
+    if value <= 0:
+        raise InputError(f"must be above zero, not {text}")
+    return value
+
+
+def parse_profile(document: Document) -> Profile:
+    data = document.data()
+    with document.blamed():
+        with key("protocol"):
+            if "protocol" not in data:
+                raise InputError('is missing; write protocol = "modbus" or "text"')
+            model = _PROTOCOLS[known(str(data["protocol"]), _PROTOCOLS, "protocol")]
+        return validate(model, data)
+
+
+def make_bus(spec: BusSection) -> LineSettings:
+    with key("port"):
+        if "://" in spec.port:
+            network_address(spec.port)
+        elif not spec.port.strip():
+            raise InputError('is empty; write one such as "COM3", "/dev/ttyUSB0" or "tcp://host"')
+    with key("timeout"):
+        timeout = positive(spec.timeout, "time")
+    return LineSettings(**spec.model_dump(exclude={"timeout"}), timeout=timeout)
+
+
+def make_devices(file: RigFile, find_profile: FindProfile) -> dict[str, WiredDevice]:
+    devices: dict[str, WiredDevice] = {}
+    for name, spec in file.devices.items():
+        with key("devices", name, "bus"):
+            known(spec.bus, file.buses, "bus")
+        with key("devices", name, "rate"):
+            period = 1 / positive(spec.rate, "frequency")
+        with key("devices", name, "profile"):
+            document = find_profile(spec.profile)
+            profile = parse_profile(document)
+        with key("devices", name, "address"):
+            is_tcp = file.buses[spec.bus].port.startswith("tcp:")
+            if spec.address == 0 and profile.protocol == "modbus" and not is_tcp:
+                raise InputError("0 is Modbus's broadcast, which no device answers")
+        devices[name] = WiredDevice(name, spec.bus, spec.address, period, profile, document)
+    return devices
+
+
+def find_part(path: str, devices: Mapping[str, WiredDevice], part: str) -> tuple[str, str, Any]:
+    """The device, the name and the profile's entry for "device.reading" or "device.setting"."""
+    device, dot, name = path.partition(".")
+    if not dot:
+        raise InputError(f'write "device.{part}", not {path!r}')
+    entries = getattr(devices[known(device, devices, "device")].profile, f"{part}s")
+    return device, name, entries[known(name, entries, f"{part} in {device}'s profile named")]
+
+
+def wire_channel(name: str, spec: ChannelSection, devices: Mapping[str, WiredDevice]) -> Channel:
+    if spec.source is None:
+        stated = spec.unit
+        if spec.manual and stated is None:
+            if spec.range is None:
+                raise InputError("a typed reading needs a unit")
+            stated = make_channel(name, spec, None).raw_unit.text
+        return make_channel(name, spec, stated)
+    with key("source"):
+        _, _, reading = find_part(spec.source, devices, "reading")
+    channel = make_channel(name, spec, reading.unit or spec.unit, reading.wraps_at)
+    with key("unit"):
+        if reading.unit is None and spec.unit is None and not spec.signal:
+            if channel.kind != "fraction":
+                raise InputError(f"is missing, and the profile gives none for {spec.source}")
+        elif reading.unit and spec.unit:
+            own = channel.kind if channel.signal or channel.k_factor else channel.raw_unit.kind
+            wanted = parse_unit(spec.unit)
+            if wanted.kind != channel.raw_unit.kind:
+                wanted = parse_unit(spec.unit, own)
+            if wanted.kind == channel.raw_unit.kind and not wanted.same_as(channel.raw_unit):
+                raise InputError(
+                    f"is {spec.unit!r}, but the profile says that {spec.source} is in "
+                    f"{reading.unit!r}; remove one. [display] sets the units of results"
+                )
+    return channel

@@ -1,0 +1,181 @@
+"""A rig's plant, instruments and devices, served on ports of this computer."""
+
+import bisect
+import contextlib
+import dataclasses
+import functools
+import math
+import threading
+from collections.abc import Callable
+from typing import Self
+
+from drivers import LineSettings
+from rig._acquisition.clock import Clock
+from rig._errors import InputError
+from rig._setup.rig import Labels, Rig, load_rig
+from rig._simulation.meters import Meter, sensed
+from rig._simulation.sizing import command, make_plant, output_parts, running_commands
+from simulators import BusServer, Sensed, SimulatedDevice
+
+_WATCHDOG_TIME = 3.0
+_TRUTHS = ("flow", "head", "speed", "shaft_power", "hydraulic_power", "electric_power", "npsh")
+
+
+class Simulation:
+    """A context manager that serves a rig's devices. Inside it, `ports` says where each bus is.
+
+    `speed_up` runs the plant that many times faster than the wall clock; `math.inf` is as fast as
+    it can go. `seed` decides the noise. With `remember`, `truth` can be asked about the past.
+    """
+
+    def __init__(
+        self, rig: Rig | str, *, speed_up: float = 1.0, seed: int = 0, remember: bool = False
+    ) -> None:
+        if not speed_up > 0:
+            raise InputError(f"the speed-up must be above zero, not {speed_up:g}")
+        self._rig = rig = load_rig(rig)
+        self._clock = Clock.at_pace(speed_up)
+        self._plant = make_plant(rig, seed)
+        self._plant.settle()
+        self._bench = rig.bench()
+        self._parts = output_parts(rig)
+        self._lock = threading.RLock()
+        self._now: tuple[float, dict[str, float]] = -1.0, {}
+        self._history: list[tuple[float, ...]] | None = [] if remember else None
+        self._drive_stops_at = math.inf
+        self._meters = {
+            name: Meter(channel, channel.spec.instrument or rig.name, seed, self._true(name))
+            for name, channel in rig.channels.items()
+            if channel.spec.source or channel.spec.manual
+        }
+        self.servers: dict[str, BusServer] = {}
+        self.writes: list[tuple[float, str, float]] = []
+        self._stack = contextlib.ExitStack()
+
+    def __enter__(self) -> Self:
+        with contextlib.ExitStack() as stack:
+            for name, settings in self._rig.buses.items():
+                self.servers[name] = stack.enter_context(self._server(name, settings))
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._stack.close()
+
+    @property
+    def ports(self) -> dict[str, LineSettings]:
+        return {name: server.settings for name, server in self.servers.items()}
+
+    def _server(self, bus: str, settings: LineSettings) -> BusServer:
+        # A busy computer must not pass for a dead device.
+        settings = dataclasses.replace(settings, timeout=max(settings.timeout, 0.5))
+        if self._clock.stepped:
+            settings = dataclasses.replace(settings, untimed=True)
+        devices = [self._device(name) for name, d in self._rig.devices.items() if d.bus == bus]
+        try:
+            return BusServer(devices, settings, stream_period=0.002 if settings.untimed else 0.05)
+        except ValueError as error:
+            raise InputError(f"{self._rig.document.place}: cannot be simulated: {error}") from None
+
+    def _device(self, device: str) -> SimulatedDevice:
+        rig = self._rig
+        readings = {
+            str(channel.spec.source).partition(".")[2]: Sensed(
+                functools.partial(self.reading, name), self._meters[name].full_scale
+            )
+            for name, channel in rig.live.items()
+            if rig.device_of(name).name == device
+        }
+        outputs = [name for name, output in rig.outputs.items() if output.device == device]
+        settings: dict[str, Callable[[float], None]] = {
+            rig.outputs[name].setting: functools.partial(self._written, name) for name in outputs
+        }
+        drives = any(self._parts.get(name) in ("feed_pump", "motor") for name in outputs)
+        wired = rig.devices[device]
+        fed = self._feed_watchdog if drives else lambda: None
+        return SimulatedDevice(device, wired.profile, wired.address, readings, settings, fed)
+
+    def _advance(self) -> dict[str, float]:
+        plant, time = self._plant, self._clock.now()
+        if time > self._drive_stops_at:
+            plant.advance(self._drive_stops_at)
+            plant.commands |= {"feed_pump": 0.0, "motor": 0.0}
+            self._drive_stops_at = math.inf
+        plant.advance(time)
+        if plant.time != self._now[0]:
+            self._now = plant.time, plant.truth()
+            if self._history is not None:
+                self._history.append((time, *(self._now[1][name] for name in _TRUTHS)))
+        return self._now[1]
+
+    def _true(self, name: str) -> float:
+        value = sensed(name, self._advance(), self._bench, self._plant.loop)
+        if value is None:  # the plant has no such thing, so it holds a likely value
+            channel = self._rig.channels[name]
+            likely = {"temperature": self._plant.loop.temperature}.get(channel.kind, 0.0)
+            return sum(channel.range) / 2 if channel.range else likely or channel.unit.factor
+        return value
+
+    def reading(self, channel: str) -> float:
+        """What a channel's instrument shows now, in its own unit. Typed ones can be read too."""
+        with self._lock:
+            return self._meters[channel].read(self._clock.now(), self._true(channel))
+
+    def _written(self, name: str, number: float) -> None:
+        output = self._rig.outputs[name]
+        value = output.from_wire(number)
+        with self._lock:
+            self._advance()
+            if self._history is not None:
+                self.writes.append((self._clock.now(), name, value))
+            if part := self._parts.get(name):
+                size = self._plant.machine.size
+                self._plant.commands[part] = command(self._rig, output, part, value, size)
+
+    def _feed_watchdog(self) -> None:
+        with self._lock:
+            self._advance()
+            self._drive_stops_at = self._clock.now() + _WATCHDOG_TIME
+
+    def rest(self) -> None:
+        """Put the plant as it would be with every output at its safe value."""
+        with self._lock:
+            self._plant.commands = running_commands(self._rig)
+            for name, output in self._rig.outputs.items():
+                self._written(name, output.on_wire(output.safe))
+            self.writes.clear()
+            self._plant.settle(120.0)
+            self._now = -1.0, {}
+
+    def fit(self, labels: Labels) -> None:
+        """Fit the impeller and orifice plate that the labels name, as an operator would."""
+        with self._lock:
+            self._advance()
+            self._bench = self._rig.bench(labels)
+            diameter, blades = labels.get("impeller_diameter"), labels.get("blades")
+            try:
+                self._plant.machine = self._plant.machine.fitted_with(
+                    float(diameter) if diameter else None, str(blades) if blades else None
+                )
+            except ValueError as error:
+                raise InputError(f"this cannot be simulated: {error}") from None
+
+    def reject_load(self) -> None:
+        """Open the load's breaker, so that the turbine runs away."""
+        with self._lock:
+            self._advance()
+            self._plant.load_lost = True
+
+    def truth(self, start: float | None = None, end: float = math.inf) -> dict[str, float]:
+        """The plant's true results now, or their means between two times of its clock."""
+        with self._lock:
+            found = {name: self._advance()[name] for name in _TRUTHS}
+            if start is not None:
+                if self._history is None:
+                    raise ValueError("the past is kept only with remember=True")
+                first, last = (bisect.bisect(self._history, (time,)) for time in (start, end))
+                _, *columns = zip(*self._history[first:last], strict=True)
+                found = {n: sum(c) / len(c) for n, c in zip(_TRUTHS, columns, strict=True)}
+        powers = sorted(abs(found[name]) for name in ("shaft_power", "hydraulic_power"))
+        working = found["shaft_power"] * found["hydraulic_power"] > 0
+        return found | {"efficiency": powers[0] / powers[1] if working else math.nan}
