@@ -25,6 +25,8 @@ ROLES = {
     "shaft_power": "power", "voltage": "voltage", "current": "current",
     "electric_power": "power", "temperature": "temperature", "atmospheric_pressure": "pressure",
 }  # fmt: skip
+# Those that follow the operating point, rather than the weather.
+HYDRAULIC = frozenset(ROLES) - {"temperature", "atmospheric_pressure"}
 # A ratio means nothing while its denominator cannot be told from zero.
 _DENOMINATORS = {"psi": "speed", "phi": "speed", "pi": "speed", "sigma": "head"}
 _ROOM_TEMPERATURE = 293.15

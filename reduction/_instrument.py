@@ -60,6 +60,13 @@ class Calibration:
     def correct(self, reading: Number) -> Number:
         return self._polynomial(reading)
 
+    def reading_for(self, corrected: float) -> float:
+        """The inverse of `correct`, by Newton's method."""
+        reading, slope = corrected, self._polynomial.deriv()
+        for _ in range(1 if self.degree == 1 else 4):
+            reading -= float((self.correct(reading) - corrected) / slope(reading))
+        return reading
+
     def errors(self, corrected: Number) -> Array:
         """The fit's independent standard errors at a corrected value, one a coefficient."""
         fitted = self.correct(np.array(self.readings))

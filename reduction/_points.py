@@ -13,7 +13,7 @@ from reduction._estimate import Estimate, combination, shared_variable
 from reduction._flags import flags_of_results, flags_of_samples
 from reduction._samples import Summary, summarise
 from reduction._scatter import scatter_terms
-from reduction._series import sensitivities
+from reduction._series import STEP
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,20 +91,26 @@ def _reduce_alike(
     means = {name: np.array([each[name].mean for each in observations]) for name in channels}
     inputs = bench.inputs(means)
 
+    zeros = np.zeros(len(observations))
+
     def each(values: Any) -> list[float]:
-        return list(np.broadcast_to(values, len(observations)).tolist())
+        return list((values + zeros).tolist())
 
     errors = {
-        name: [(shared_variable(source), each(error)) for source, error in found.errors(value)]
+        name: [(shared_variable(source), each(error)) for source, error in known.errors(value)]
         for name, value in (means | inputs).items()
-        if (found := bench.instruments.get(name))
+        if (known := bench.instruments.get(name))
     }
     values = {name: each(value) for name, value in bench.evaluate(inputs).items()}
     slopes: dict[str, list[tuple[str, list[float]]]] = defaultdict(list)
     varying = [name for name in inputs if name in ROLES or errors.get(name)]
-    for name, of_results in sensitivities(bench, inputs, varying):
-        for result, slope in of_results.items():
-            slopes[result].append((name, each(slope)))
+    # Each input takes its complex step in a row of its own, so that one pass serves for all.
+    steps = 1j * STEP * np.eye(len(varying))[:, :, None] + zeros
+    stepped = {name: inputs[name] + step for name, step in zip(varying, steps, strict=True)}
+    for result, rows in bench.evaluate(inputs | stepped).items():
+        if np.iscomplexobj(rows):
+            found = zip(varying, (rows.imag / STEP).tolist(), strict=True)
+            slopes[result] = [(name, slope) for name, slope in found if any(slope)]
     given = {name: each(value) for name, value in (means | inputs).items()}
     below = bench.denominators(channels)
 

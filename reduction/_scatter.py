@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from reduction._bench import ROLES
+from reduction._bench import HYDRAULIC
 from reduction._estimate import Array, Source, new_variable
 from reduction._samples import Summary
 
@@ -14,7 +14,6 @@ from reduction._samples import Summary
 # effective sample size, where the spectrum is still nearly flat.
 _FLAT_SHARE = 0.3
 _FEWEST_COSINES = 3
-_SLOW = ("temperature", "atmospheric_pressure")
 
 Terms = list[tuple[Any, float]]
 
@@ -42,7 +41,7 @@ def _groups(summaries: Mapping[str, Summary]) -> Iterator[tuple[list[str], Array
     for name, summary in summaries.items():
         if summary.shares is not None:
             # A slow or unused channel must not cost the others their degrees of freedom.
-            groups["series" if name in ROLES and name not in _SLOW else (name,)][name] = summary
+            groups["series" if name in HYDRAULIC else (name,)][name] = summary
         elif len(summary.parts):
             groups[len(summary.parts), summary.count][name] = summary
     for members in groups.values():

@@ -1,4 +1,4 @@
-"""Sensitivities of a bench's results on arrays, and from them results sample by sample."""
+"""Results sample by sample, with sensitivities taken by complex steps on whole arrays."""
 
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -12,7 +12,7 @@ STEP = 1e-40
 _BLOCK = 8192  # samples whose intermediate arrays stay in the processor's cache
 
 
-def sensitivities(
+def _sensitivities(
     bench: Bench, inputs: Values, names: Iterable[str]
 ) -> Iterator[tuple[str, dict[str, Number]]]:
     """For each named input, the derivative of each result that depends on it.
@@ -52,7 +52,7 @@ def _reduce_block(bench: Bench, channels: Mapping[str, Array]) -> dict[str, tupl
     variance: Values = dict.fromkeys(values, 0.0)
     spread: Values = {}
     with np.errstate(all="ignore"):
-        for name, slopes in sensitivities(bench, inputs, errors):
+        for name, slopes in _sensitivities(bench, inputs, errors):
             own = sum(error * error for _, error in errors[name])
             fitted = sum(e * e / s.dof**0.5 for s, e in errors[name] if s.dof < np.inf)
             for result, slope in slopes.items():

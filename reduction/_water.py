@@ -31,12 +31,19 @@ def _coefficients(name: str) -> list[float]:
 
 
 def _at(name: str, temperature: Number) -> Number:
+    return (_remembered if type(temperature) is float else _polynomial)(name, temperature)
+
+
+def _polynomial(name: str, temperature: Number) -> Number:
     x = (temperature - _MIDDLE) / _HALF_RANGE
     liquid = np.abs(getattr(x, "nominal_value", np.real(x))) <= 1
     total = 0.0
     for coefficient in _coefficients(name):
         total = total * x + coefficient
     return total * np.where(liquid, 1.0, np.nan)[()]
+
+
+_remembered = functools.lru_cache(maxsize=64)(_polynomial)
 
 
 def water_density(temperature: Number) -> Number:

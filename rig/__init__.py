@@ -1,0 +1,104 @@
+"""patrig from Python. Whatever a command does, these names do; each loads when first used."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rig._acquisition.checking import Check, Finding, check_rig
+    from rig._acquisition.driving import Tripped
+    from rig._acquisition.operator import Question
+    from rig._acquisition.recording import Recording, record
+    from rig._errors import InputError, PatrigError
+    from rig._results.comparing import Compared, Comparison, compare
+    from rig._results.drafting import Draft, draft_rig
+    from rig._results.planning import Forecast, forecast
+    from rig._results.reducing import reduce
+    from rig._results.results import Results
+    from rig._results.series import series
+    from rig._results.sheets import import_sheet
+    from rig._results.writers import write_results
+    from rig._runs.model import Event, MarkedPoint, Run
+    from rig._runs.reading import open_run
+    from rig._runs.recorder import recover
+    from rig._sequences.engine import Progress
+    from rig._sequences.plan import Plan, plan_sequence
+    from rig._sequences.running import run_sequence
+    from rig._sequences.sequence import Sequence, load_sequence
+    from rig._setup.copying import copy_shipped
+    from rig._setup.rig import Rig, load_rig
+    from rig._simulation.simulation import Simulation
+
+__all__ = [
+    "Check",
+    "Compared",
+    "Comparison",
+    "Draft",
+    "Event",
+    "Finding",
+    "Forecast",
+    "InputError",
+    "MarkedPoint",
+    "PatrigError",
+    "Plan",
+    "Progress",
+    "Question",
+    "Recording",
+    "Results",
+    "Rig",
+    "Run",
+    "Sequence",
+    "Simulation",
+    "Tripped",
+    "check_rig",
+    "compare",
+    "copy_shipped",
+    "draft_rig",
+    "forecast",
+    "import_sheet",
+    "load_rig",
+    "load_sequence",
+    "open_run",
+    "plan_sequence",
+    "record",
+    "recover",
+    "reduce",
+    "run_sequence",
+    "series",
+    "write_results",
+]
+_MODULES = {
+    "_acquisition.checking": "Check Finding check_rig",
+    "_acquisition.driving": "Tripped",
+    "_acquisition.operator": "Question",
+    "_acquisition.recording": "Recording record",
+    "_errors": "InputError PatrigError",
+    "_results.comparing": "Compared Comparison compare",
+    "_results.drafting": "Draft draft_rig",
+    "_results.planning": "Forecast forecast",
+    "_results.reducing": "reduce",
+    "_results.results": "Results",
+    "_results.series": "series",
+    "_results.sheets": "import_sheet",
+    "_results.writers": "write_results",
+    "_runs.model": "Event MarkedPoint Run",
+    "_runs.reading": "open_run",
+    "_runs.recorder": "recover",
+    "_sequences.engine": "Progress",
+    "_sequences.plan": "Plan plan_sequence",
+    "_sequences.running": "run_sequence",
+    "_sequences.sequence": "Sequence load_sequence",
+    "_setup.copying": "copy_shipped",
+    "_setup.rig": "Rig load_rig",
+    "_simulation.simulation": "Simulation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names.split():
+            return getattr(importlib.import_module(f"rig.{module}"), name)
+    raise AttributeError(f"module 'rig' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -12,9 +12,10 @@ _POLL = 0.02
 
 
 class Clock:
-    """Seconds since it was made."""
+    """Seconds since it was made. A loop that waits looks up at least every `patience` seconds."""
 
     stepped = False
+    patience = 0.1
 
     def __init__(self) -> None:
         self._start = time.perf_counter()
@@ -72,6 +73,7 @@ class SteppedClock(Clock):
     """
 
     stepped = True
+    patience = 0.5
 
     def __init__(self, speed_up: float = math.inf) -> None:
         super().__init__()
@@ -83,10 +85,13 @@ class SteppedClock(Clock):
         return self._now
 
     def sleep_until(self, moment: float) -> None:
-        with self.taking_part():
-            ticket = self._queue(moment)
-            self._leave()
-            self._await(ticket)
+        if not getattr(self._own, "part", False):
+            with self.taking_part():
+                self.sleep_until(moment)
+            return
+        ticket = self._queue(moment)
+        self._leave()
+        self._await(ticket)
 
     def idle(self) -> None:
         if self._speed_up == math.inf:

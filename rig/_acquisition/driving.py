@@ -16,7 +16,7 @@ from rig._errors import InputError, PatrigError
 from rig._setup.outputs import Step
 from rig._setup.rig import Rig
 
-_TICK = 0.1
+_TICK = 0.2
 
 
 class Tripped(PatrigError):
@@ -143,16 +143,16 @@ class Driving:
         if self.tripped:
             raise Tripped(self.tripped)
 
-    def wait_until(self, done: Callable[[], bool], poll: float = _TICK) -> None:
+    def wait_until(self, done: Callable[[], bool]) -> None:
         self.check()
         while not done():
-            self._clock.sleep(poll)
+            self._clock.sleep(self._clock.patience)
             self.check()
 
     def wait(self, seconds: float) -> None:
         end = self._clock.now() + seconds
         while (left := end - self._clock.now()) > 1e-9:
-            self._clock.sleep(min(left, _TICK))
+            self._clock.sleep(min(left, self._clock.patience))
             self.check()
 
     def trip(self, reason: str) -> None:
@@ -221,7 +221,9 @@ class Driving:
             with contextlib.suppress(Tripped):
                 self.check()
             self.finish_trip()
-            self._clock.sleep(min(_TICK, fastest / 2))
+            self._clock.sleep(
+                min(self._clock.patience, fastest if self._clock.stepped else fastest / 2)
+            )
 
     def _check_freshness(self, since: float) -> None:
         stale = self._rig.safety.stale

@@ -11,7 +11,6 @@ from rig._setup.wiring import WiredDevice
 
 _SILENT = (Quality.NO_ANSWER, Quality.NO_CONNECTION, Quality.BAD_REPLY)
 _LONGEST_BACK_OFF = 5.0
-_LONGEST_SLEEP = 0.1
 
 Deliver = Callable[[str, float, Mapping[str, Reading]], None]
 Report = Callable[[str, str], None]
@@ -87,4 +86,4 @@ def work_bus(tasks: Sequence[Poll | WatchdogFeed], clock: Clock, stop: threading
         if task.due <= clock.now():
             task.run(clock)
         else:
-            clock.sleep_until(min(task.due, clock.now() + _LONGEST_SLEEP))
+            clock.sleep_until(min(task.due, clock.now() + clock.patience))

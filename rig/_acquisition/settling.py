@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reduction._bench import ROLES
+from reduction._bench import HYDRAULIC
 from reduction._steadiness import unsteadiness
 from rig._acquisition.acquisition import Acquisition
 from rig._setup.channel import Channel
 
-_SLOW = ("temperature", "atmospheric_pressure")
 _NEGLIGIBLE = 0.002  # of a channel's range
 
 
@@ -33,7 +32,7 @@ def unsettled(acquisition: Acquisition, steady: Steady) -> dict[str, str]:
     rig, now = acquisition.rig, acquisition.clock.now()
     names = steady.channels
     if names is None:
-        names = tuple(name for name in rig.live if name in ROLES and name not in _SLOW)
+        names = tuple(name for name in rig.live if name in HYDRAULIC)
     found = {}
     for name in names:
         window = max(steady.window, 4.2 * rig.device_of(name).period)

@@ -52,7 +52,8 @@ class Station:
 
     def begin(self, path: Path, **details: Any) -> None:
         """Start a new run. `details` are fields of its Header."""
-        header = Header.of(self.rig, simulated=self.simulation is not None, **details)
+        simulated = self.simulation is not None or self.rig.file.simulation.served
+        header = Header.of(self.rig, simulated=simulated, **details)
         self._record_with(Recorder.create(path, header), 0.0)
 
     def resume(self, run: Run, elapsed: float) -> None:

@@ -1,12 +1,13 @@
 """What a run holds, whether it is in a journal, in a sealed file or just read from a sheet."""
 
+import bisect
 import datetime
 import functools
-import importlib.metadata
+import math
 import uuid
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,8 @@ Samples = tuple[Array, Array, NDArray[np.uint8]]  # time, raw, quality
 
 @functools.cache
 def software_version() -> str:
+    import importlib.metadata
+
     return importlib.metadata.version("patrig")
 
 
@@ -109,11 +112,25 @@ class Description:
         return embedded_rig(document, self.header.profiles)
 
 
+class ReadSamples(Protocol):
+    def __call__(self, name: str, start: float = ..., end: float = ...) -> Samples: ...
+
+
+def reaching(times: Any, start: float, end: float) -> slice:
+    """The rows between two times, with two more on each side to interpolate and difference by."""
+    first = 0 if start == -math.inf else bisect.bisect(times, start)
+    last = len(times) if end == math.inf else bisect.bisect(times, end)
+    return slice(max(first - 2, 0), last + 2)
+
+
 @dataclass(frozen=True, eq=False)
 class Run(Description):
-    """A run. `samples(name)` gives a channel's times, raw readings and quality codes."""
+    """A run. `samples(name)` gives a channel's times, raw readings and quality codes.
 
-    samples: Callable[[str], Samples] = field(repr=False)
+    `samples(name, start, end)` gives only enough of them to cover those times.
+    """
+
+    samples: ReadSamples = field(repr=False)
 
     def blocks(self) -> Iterator[Block]:
         for number, name in enumerate(self.header.channels):

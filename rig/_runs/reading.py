@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import json
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,16 @@ import numpy as np
 
 from rig._errors import InputError
 from rig._runs.journal import journal_path
-from rig._runs.model import FORMAT, FORMAT_VERSION, Event, Header, MarkedPoint, Run, Samples
+from rig._runs.model import (
+    FORMAT,
+    FORMAT_VERSION,
+    Event,
+    Header,
+    MarkedPoint,
+    Run,
+    Samples,
+    reaching,
+)
 from rig._runs.sealing import ROOT_ATTRIBUTES, SETUP_ATTRIBUTES
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -114,11 +124,12 @@ def _header(file: h5py.File) -> Header:
     return header
 
 
-def _samples(path: Path, name: str) -> Samples:
+def _samples(path: Path, name: str, start: float = -math.inf, end: float = math.inf) -> Samples:
     with _opened(path) as file:
         times, raw, quality = (
-            _member(file, "channels", name, column)[()] for column in ("time", "raw", "quality")
+            _member(file, "channels", name, column) for column in ("time", "raw", "quality")
         )
         if not (times.ndim == 1 and times.shape == raw.shape == quality.shape):
             raise ValueError(f"the columns of {name} differ in length")
-        return np.asarray(times, float), np.asarray(raw, float), np.asarray(quality, np.uint8)
+        rows = reaching(times, start, end)
+        return times.astype(float)[rows], raw.astype(float)[rows], quality.astype("u1")[rows]

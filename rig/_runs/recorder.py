@@ -2,8 +2,10 @@
 
 import contextlib
 import dataclasses
+import datetime
 import itertools
 import os
+import re
 import sqlite3
 import sys
 import threading
@@ -22,6 +24,14 @@ from rig._runs.sealing import partial_path, seal
 
 _COMMIT_PERIOD = 0.1
 _SEALED_SAMPLE, _SEALED_ENTRY, _SEALED_CHANNEL = 28, 600, 150_000  # bytes, generously
+
+
+def new_run_path(folder: Path, name: str) -> Path:
+    """A path that no run has, from the time of day and the words of `name`."""
+    words = "-".join(re.findall(r"[^\W_]+", name.lower()))[:60] or "run"
+    stem = f"{datetime.datetime.now():%Y-%m-%d-%H%M%S}-{words}"
+    paths = (folder / f"{stem}{f'-{n}' if n > 1 else ''}.h5" for n in itertools.count(1))
+    return next(path for path in paths if not path.exists() and not journal_path(path).exists())
 
 
 def refuse_existing(path: Path) -> None:

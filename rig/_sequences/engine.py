@@ -1,9 +1,10 @@
 """Taking a plan's points, one after another, on a station that is recording."""
 
+import functools
 import math
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -22,13 +23,17 @@ _GROWTH = 1.25
 
 @dataclass(frozen=True)
 class Progress:
-    """`taken` of `total` points are on disk. `point` is set once for each, as it is stored."""
+    """`taken` of `total` points are on disk. `point` is set once for each, as it is stored.
+
+    `now()` gives the results of the last few seconds.
+    """
 
     taken: int
     total: int
     setting: dict[str, str]
     stage: str
     seconds_left: float
+    now: Callable[[], Point] = field(repr=False)
     point: Point | None = None
 
 
@@ -86,7 +91,12 @@ class Engine:
             planned = self._plan.duration[0] / total if self._timed_points < 3 else 0.0
             each = planned or self._rig_time / self._timed_points
             setting = self._plan.describe(labels)
-            self._progress(Progress(total - left, total, setting, stage, each * left, point))
+            now = functools.partial(self._results_now, labels)
+            self._progress(Progress(total - left, total, setting, stage, each * left, now, point))
+
+    def _results_now(self, labels: Labels) -> Point:
+        end = self._clock.now()
+        return self._station.measure(end - self._plan._steady.window, end, labels)
 
     def _changed(self, labels: Labels, *by: str) -> list[Sweep]:
         sweeps = [sweep for sweep in self._plan._sweeps if sweep.by in by]
@@ -186,7 +196,9 @@ class Engine:
         length = max(dwell.least, self._station.shortest_dwell)
         if dwell.target is not None:
             length, flags = self._adapt(labels, start, length, dwell.target)
-        self._driving.wait(start + length - self._clock.now())
+        while (left := start + length - self._clock.now()) > 1e-9:
+            self._driving.wait(min(left, 2 * _LOOK_EVERY))
+            self._report(labels, "measuring")
         return flags + [f"{name} set point not reached" for name in self._missed(start, 1.5)]
 
     def _adapt(
@@ -205,5 +217,6 @@ class Engine:
                 return length, []
             if length >= dwell.longest:
                 return length, [] if scatter <= target else ["scatter is above the dwell's target"]
+            self._report(labels, "measuring")
             near = scatter <= target * math.sqrt(_GROWTH)
             length = min(length * _GROWTH, max(dwell.longest, least))

@@ -43,7 +43,11 @@ def run_sequence(
     error is raised. With `resume`, it goes on at the first point that `out` lacks.
     """
     plan, out = plan_sequence(rig, sequence), Path(out)
-    earlier = _interrupted(plan, out, bool(simulate)) if resume else None
+    earlier = (
+        _interrupted(plan, out, bool(simulate) or plan.rig.file.simulation.served)
+        if resume
+        else None
+    )
     done = {point.step for point in earlier.points if point.step is not None} if earlier else set()
     if earlier is None:
         refuse_existing(out)

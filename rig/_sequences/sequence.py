@@ -1,12 +1,12 @@
 """A sequence, as a file or built in Python. It means nothing until it is planned for a rig."""
 
-import json
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
 from drivers._schema import Section
+from rig._setup.copying import as_toml
 from rig._setup.files import Document, Quantity, locate, read_document, validate
 from rig._setup.schema import Name
 
@@ -75,8 +75,7 @@ class Sequence:
     """
 
     def __init__(self, **keys: Any) -> None:
-        text = "".join(f"{name} = {_toml(value)}\n" for name, value in keys.items())
-        self._read(Document("the sequence", text))
+        self._read(Document("the sequence", as_toml(keys)))
 
     def _read(self, document: Document) -> None:
         self._document, data = document, document.data()
@@ -89,18 +88,6 @@ class Sequence:
 
     def __repr__(self) -> str:
         return f"<Sequence {self.name!r}>"
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{_toml(k)} = {_toml(v)}" for k, v in value.items()) + " }"
-    if isinstance(value, str | bool | int | float):
-        return json.dumps(value, ensure_ascii=False)
-    return (
-        _toml(value.item())
-        if getattr(value, "ndim", 1) == 0
-        else f"[{', '.join(map(_toml, value))}]"
-    )
 
 
 def load_sequence(sequence: Sequence | str | Path) -> Sequence:

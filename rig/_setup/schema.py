@@ -197,6 +197,9 @@ class SafetySection(Section):
 
 
 class SimulationSection(Section):
+    """`served` says that the ports lead to `patrig simulate`, so that runs are marked simulated."""
+
+    served: bool = False
     machine: Literal["jain", "yang"] = "yang"
     load: Literal["generator", "alternator", "absorber", "motor"] | None = None
     outputs: dict[str, Literal["feed_pump", "valve", "load", "motor", "suction", "run"]] = Field(

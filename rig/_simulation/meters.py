@@ -1,6 +1,5 @@
 """What each of a rig's channels senses in the plant, and the reading that it makes of it."""
 
-import functools
 import math
 import random
 from collections.abc import Mapping
@@ -32,7 +31,10 @@ def sensed(name: str, truth: Mapping[str, float], bench: Bench, loop: Loop) -> f
     if name == "orifice_pressure" and (orifice := bench.orifice):
         from fluids.flow_meter import C_Reader_Harris_Gallagher
 
-        flow, viscosity = truth["flow"], constants.get("viscosity") or _viscosity(loop.temperature)
+        flow, viscosity = (
+            truth["flow"],
+            constants.get("viscosity") or water_viscosity(loop.temperature),
+        )
         coefficient = orifice.coefficient or C_Reader_Harris_Gallagher(
             orifice.pipe, orifice.bore, loop.density, viscosity,
             max(abs(flow) * loop.density, 0.1), str(orifice.tappings).removesuffix(" and D/2"),
@@ -40,9 +42,6 @@ def sensed(name: str, truth: Mapping[str, float], bench: Bench, loop: Loop) -> f
         jet = flow / (coefficient * math.pi * orifice.bore**2 / 4)
         return float(loop.density / 2 * jet * abs(jet) * (1 - orifice.beta**4))
     return None
-
-
-_viscosity = functools.cache(lambda temperature: float(water_viscosity(temperature)))
 
 
 class Meter:
@@ -53,13 +52,14 @@ class Meter:
         self.scale = max(map(abs, channel.range)) if channel.range else 2 * abs(typical) or 1.0
         span = abs(channel.range[1] - channel.range[0]) if channel.range else self.scale
         still = channel.kind == "temperature" or channel.name == "atmospheric_pressure"
+        # A person reads a dial as the middle of its swing, and a rotor at rest sends no pulses.
+        quiet = channel.spec.manual or channel.k_factor
         self._sensor = Sensor(
             channel.accuracy or Accuracy(),
             bias=random.Random(f"{instrument}/{channel.name}").uniform(-0.5, 0.5),
             seed=f"{seed}/{channel.name}",
             relative_noise=1e-5 if still else 0.0005 if channel.kind == "speed" else 0.001,
-            # A person reads a dial as the middle of its swing.
-            fixed_noise=0.0 if still or channel.spec.manual else _NOISE.get(channel.kind, 0) * span,
+            fixed_noise=0.0 if still or quiet else _NOISE.get(channel.kind, 0) * span,
             resolution=0.0 if still or channel.k_factor else span / _RESOLUTION,
         )
         self._pulses, self._counted_at = 0.0, 0.0

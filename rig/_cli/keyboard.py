@@ -1,0 +1,50 @@
+"""Lines from standard input, read in the background so that nothing waits on a person."""
+
+import contextlib
+import os
+import queue
+import sys
+import threading
+from collections.abc import Iterator
+
+
+class Keyboard:
+    def __init__(self) -> None:
+        self.is_terminal = sys.stdin is not None and sys.stdin.isatty()
+        self._lines: queue.SimpleQueue[str | None] = queue.SimpleQueue()
+        self._thread: threading.Thread | None = None
+
+    def _listen(self) -> None:
+        with contextlib.suppress(OSError, ValueError, AttributeError):
+            for line in _lines():
+                self._lines.put(line.strip())
+        self._lines.put(None)
+
+    def line(self, timeout: float | None = None) -> str | None:
+        """The next line, or None if none comes in time. Raises EOFError once input has ended."""
+        if self._thread is None:
+            self._thread = threading.Thread(target=self._listen, name="keyboard", daemon=True)
+            self._thread.start()
+        try:
+            line = self._lines.get(timeout=timeout)
+        except queue.Empty:
+            return None
+        if line is None:
+            self._lines.put(None)
+            raise EOFError
+        return line
+
+    def forget_typing(self) -> None:
+        """A key that was pressed before a question is no answer to it."""
+        while self.is_terminal and self.line(0.05) is not None:
+            pass
+
+
+def _lines() -> Iterator[str]:
+    # A thread that is left waiting inside sys.stdin's own lock makes the interpreter abort at exit.
+    descriptor, pending = sys.stdin.fileno(), b""
+    while data := os.read(descriptor, 4096):
+        *lines, pending = (pending + data).split(b"\n")
+        yield from (line.decode(sys.stdin.encoding, "replace") for line in lines)
+    if pending:
+        yield pending.decode(sys.stdin.encoding, "replace")

@@ -1,0 +1,76 @@
+"""Text for a terminal. Results go to standard output; everything else goes to standard error."""
+
+import re
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rig._results.display import Grid
+
+_GAP = "  "
+
+
+def plain(text: str) -> str:
+    """Without the control characters by which a name or a note could command the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def say(text: str) -> None:
+    print(plain(text), file=sys.stderr, flush=True)
+
+
+def warn(texts: Iterable[str], about: str = "") -> None:
+    for text in texts:
+        say(f"warning: {about}{': ' if about else ''}{text}")
+
+
+def show(*grids: "Grid") -> None:
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+    print("\n\n".join(render(grid, width) for grid in grids))
+
+
+def render(grid: "Grid", width: int | None = None) -> str:
+    """A table that is wider than `width` is cut into several, each with the key columns."""
+    cells = [[plain(cell).replace("\n", " ") for cell in row] for row in grid.rows]
+    columns = [
+        _column(plain(heading), [row[place] for row in cells], place < grid.keys)
+        for place, heading in enumerate(grid.headings)
+    ]
+    lines = [plain(grid.title)] if grid.title else []
+    for part in _parts(columns[: grid.keys], columns[grid.keys :], width) if cells else ():
+        lines += [_GAP.join(row).rstrip() for row in zip(*part, strict=True)] + [""]
+    lines = lines[:-1] if cells else lines
+    for note in grid.notes:
+        lines += textwrap.wrap(plain(note), width or 10_000, subsequent_indent="   ")
+    return "\n".join(lines)
+
+
+def _column(heading: str, cells: Sequence[str], is_key: bool) -> list[str]:
+    """Numbers line up on their ±, and words on the left."""
+    is_number = not is_key and any(re.match(r"-?\d", cell) for cell in cells)
+    if is_number and 2 * sum(" ± " in cell for cell in cells) > sum(map(bool, cells)):
+        tails = [len(cell) - cell.index(" ± ") if " ± " in cell else 0 for cell in cells]
+        longest = max(tails)
+        cells = [
+            cell + " " * (longest - tail) if re.match(r"-?\d", cell) else cell
+            for cell, tail in zip(cells, tails, strict=True)
+        ]
+    width = max(len(heading), *map(len, cells), 0)
+    align = str.rjust if is_number else str.ljust
+    return [align(heading, width), "─" * width, *(align(cell, width) for cell in cells)]
+
+
+def _parts(
+    keys: list[list[str]], others: list[list[str]], width: int | None
+) -> Iterator[list[list[str]]]:
+    part = list(keys)
+    for column in others:
+        needed = sum(len(each[0]) + len(_GAP) for each in part) + len(column[0])
+        if width and needed > width and len(part) > len(keys):
+            yield part
+            part = list(keys)
+        part.append(column)
+    yield part

@@ -1,0 +1,1 @@
+"""From a run or a sheet to its results, and from those to tables."""

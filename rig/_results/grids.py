@@ -1,0 +1,139 @@
+"""The tables of points, best points and budgets, as text."""
+
+from collections.abc import Sequence
+
+from reduction._bench import ROLES
+from reduction._curves import Curve
+from reduction._estimate import Estimate, rounded
+from reduction._monte_carlo import check_point
+from reduction._points import Point
+from rig._results.columns import all_flags
+from rig._results.display import Display, Grid
+from rig._results.results import Results
+
+_CHECKED = ("flow", "head", "shaft_power", "efficiency", "overall_efficiency", "psi", "phi", "pi")
+
+
+def is_large(points: Sequence[Point]) -> bool:
+    """Whether their powers read better in kW."""
+    return any(abs(p["hydraulic_power"].value) > 2e4 for p in points if "hydraulic_power" in p)
+
+
+def display_for(results: Results) -> Display:
+    units = {name: channel.unit for name, channel in results.channels.items()}
+    return Display(results.rig, results.run.header.label_units, units, is_large(results.points))
+
+
+def _has(points: Sequence[Point], name: str) -> bool:
+    return any(name in point for point in points)
+
+
+def shown_results(points: Sequence[Point]) -> list[str]:
+    """The results that a table for people has room for."""
+    at_shaft = _has(points, "shaft_power")
+    power = ("shaft_power", "efficiency") if at_shaft else ("electric_power", "overall_efficiency")
+    if not _has(points, power[0]):
+        power = ("hydraulic_power", "torque")
+    names = ["flow", "head", "speed", *power, "conversion_efficiency", "psi", "phi", "pi"]
+    if points and points[0].bench.mode == "four-quadrant":
+        names = ["flow", "head", "speed", "torque", "efficiency", "npsh"]
+    return [name for name in names if _has(points, name)]
+
+
+def points_grid(results: Results, points: Sequence[Point] | None = None, title: str = "") -> Grid:
+    """Flags are numbered notes, so that a long one does not widen the table."""
+    points, display = results.points if points is None else points, display_for(results)
+    names = shown_results(points)
+    logged = [name for name in results.channels if name not in ROLES or not names]
+    varying = [
+        name
+        for name in dict.fromkeys(name for point in points for name in point.labels)
+        if name in ("impeller_diameter", "blades", "time", *results.run.header.groups)
+        and len({point.labels.get(name) for point in points}) > 1
+    ]
+    quadrants = ["quadrant"] * (results.rig.mode == "four-quadrant")
+    flags = {flag: "" for point in points for flag in all_flags(point)}
+    flags = {flag: str(number) for number, flag in enumerate(flags, 1)}
+    rows = [
+        [
+            point.name,
+            *(display.label(name, point.labels.get(name, "")) for name in varying),
+            *(point.quadrant or "" for _ in quadrants),
+            *(display.text(name, point.results.get(name)) for name in names),
+            *(display.text(name, point.inputs.get(name)) for name in logged),
+            *([",".join(flags[flag] for flag in all_flags(point))] if flags else []),
+        ]
+        for point in points
+    ]
+    keys = ["point", *(name.removesuffix("_diameter") for name in varying), *quadrants]
+    headings = [*keys, *map(display.heading, (*names, *logged)), *(["flags"] if flags else [])]
+    notes = [f"{number}: {flag}" for flag, number in flags.items()]
+    return Grid(title or results.name, headings, rows, notes, len(keys))
+
+
+def best_grid(results: Results, curves: Sequence[Curve]) -> Grid:
+    display, machine = display_for(results), results.rig.file.machine
+    fitted = [curve for curve in curves if curve.power]
+    power = [str(fitted[0].power), fitted[0].efficiency] if fitted else []
+    names = ["flow", "head", *power]
+    rows = []
+    for curve in fitted:
+        name = display.labels(curve.labels) or "all points"
+        if curve.best is None:
+            rows.append([name, "not reached", *[""] * len(names)])
+            continue
+        n_q = curve.specific_speeds(stages=machine.stages, eyes=machine.eyes).get("n_q")
+        rows.append([name, *(display.text(n, curve.best.get(n)) for n in names), str(n_q or "")])
+    headings = ["curve", *map(display.heading, names), "n_q"]
+    return Grid("Best efficiency, from the fitted curves", headings, rows)
+
+
+def budget_grid(
+    display: Display, found: dict[str, Estimate], title: str, notes: Sequence[str] = ()
+) -> Grid:
+    """Each source's share of each result's variance."""
+    budgets = {name: estimate.budget() for name, estimate in found.items() if estimate.u95}
+    shares = {
+        (name, share.random, share.name): share.fraction
+        for name, budget in budgets.items()
+        for share in budget
+        if share.fraction >= 0.0005
+    }
+    ranked = sorted(shares, key=lambda key: (key[1], -shares[key]))
+    rows = [
+        [source, "random" if random else "systematic"]
+        + [
+            f"{shares[n, random, source]:.1%}" if (n, random, source) in shares else ""
+            for n in budgets
+        ]
+        for random, source in dict.fromkeys(key[1:] for key in ranked)
+    ]
+    rows = [[cell.replace("%", " %") for cell in row] for row in rows]
+    rows.append(["value ± U95", "", *(display.text(name, found[name]) for name in budgets)])
+    return Grid(title, ["source", "part", *map(display.heading, budgets)], rows, notes, keys=2)
+
+
+def monte_carlo_grid(results: Results, trials: int, seed: int = 0) -> Grid:
+    """The results whose linear interval the trials do not bear out."""
+    display, rows = display_for(results), []
+    for index, point in enumerate(results.points):
+        for name, spread in check_point(point, trials=trials, seed=seed + index).items():
+            if name in _CHECKED and not spread.agrees_with(point[name]):
+                unit, width = display.unit(name), point[name].u95
+                ends = (
+                    rounded(unit.from_si(x), width / unit.factor)[0]
+                    for x in (spread.low, spread.high)
+                )
+                rows.append(
+                    [
+                        point.name,
+                        display.heading(name),
+                        display.text(name, point[name]),
+                        " to ".join(ends),
+                    ]
+                )
+    verdict = "fails for the results above" if rows else "holds for every result"
+    note = f"In {trials} trials at each point, the linear interval {verdict}."
+    return Grid(
+        "Monte Carlo check", ["point", "result", "linear", "95 % of trials"], rows, [note], 2
+    )

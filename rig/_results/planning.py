@@ -1,0 +1,151 @@
+"""Before a test: where the machine is likely to run, and how well the instruments will see it."""
+
+import dataclasses
+import math
+import statistics
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from reduction._equations import STANDARD_GRAVITY, hydraulic_power, pipe_velocity
+from reduction._points import Point, reduce_point
+from reduction._prediction import Duty, off_design, predict_turbine
+from rig._errors import InputError
+from rig._setup.rig import Rig, load_rig
+from rig._simulation.meters import sensed
+from rig._simulation.sizing import make_plant
+from simulators._plant import Loop
+
+_SHARES = (0.7, 0.85, 1.0, 1.15, 1.3)  # of the best flow
+_EFFICIENCY, _DENSITY = 0.7, 998.2
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """`points` span the likely flows, with the best point in the middle. They have no scatter.
+
+    `basis` says where the best point came from.
+    """
+
+    basis: str
+    points: list[Point]
+    warnings: list[str]
+
+    @property
+    def best(self) -> Point:
+        return self.points[len(self.points) // 2]
+
+
+def expected_best(rig: Rig, speed: float | None = None) -> tuple[Duty, str] | None:
+    """The best point that the pump's rating leads one to expect in this rig's mode."""
+    if (pump := rig.rating) is None:
+        return None
+    speed = abs(speed or pump.speed)
+    efficiency = pump.efficiency or _EFFICIENCY
+    if rig.mode == "pump":
+        ratio = speed / pump.speed
+        return Duty(pump.flow * ratio, pump.head * ratio**2, speed, efficiency), "the pump's rating"
+    machine, diameter = rig.file.machine, rig.bench().constants.get("impeller_diameter")
+    found = predict_turbine(
+        pump, turbine_speed=speed, diameter=diameter, stages=machine.stages, eyes=machine.eyes
+    )
+    duties = [each.turbine for each in [p for p in found if not p.outside_range] or found]
+    flow, head = (statistics.median(getattr(d, name) for d in duties) for name in ("flow", "head"))
+    basis = f"the median of {len(duties)} predictions from the pump's rating"
+    return Duty(flow, head, speed, efficiency), basis
+
+
+def forecast(
+    rig: Rig | str | Path, *, best: Duty | None = None, speed: float | None = None
+) -> Forecast:
+    """The uncertainty to expect around a `best` point; by default the one that the rating gives."""
+    rig = load_rig(rig)
+    if not rig.channels:
+        raise InputError(f"{rig.document.place}: has no channels, so there is nothing to plan")
+    basis = "the best point given"
+    if best is None:
+        best, basis = expected_best(rig, speed) or _typical(rig, speed)
+    best = dataclasses.replace(best, efficiency=best.efficiency or _EFFICIENCY)
+    readings = [_readings(rig, _duty_at(rig, best, share)) for share in _SHARES]
+    points = [
+        dataclasses.replace(reduce_point(rig.bench(), each), name=f"{share * 100:.0f} %")
+        for share, each in zip(_SHARES, readings, strict=True)
+    ]
+    warnings = {}
+    for share, each in sorted(zip(_SHARES, readings, strict=True), key=lambda p: -abs(p[0] - 1)):
+        for name, problem in _out_of_range(rig, each):
+            where = "the best flow" if share == 1 else f"{share * 100:.0f} % of the best flow"
+            warnings[name] = f"at {where}, {problem}"
+    return Forecast(basis, points, list(warnings.values()))
+
+
+def range_warnings(rig: Rig, speed: float | None = None) -> list[str]:
+    """The instruments that the predicted best point at this speed would put out of range."""
+    if (expected := expected_best(rig, speed)) is None:
+        return []
+    where = f"at the best point predicted for {expected[0].speed * 60:g} rpm"
+    return [f"{where}, {text}" for _, text in _out_of_range(rig, _readings(rig, expected[0]))]
+
+
+def _typical(rig: Rig, speed: float | None) -> tuple[Duty, str]:
+    size = make_plant(rig, 0).machine.size
+    flow, head = (0.6, 0.53) if rig.mode == "pump" else (1.0, 1.0)
+    ratio = (speed or size.speed) / size.speed
+    duty = Duty(size.flow * flow * ratio, size.head * head * ratio**2, size.speed * ratio)
+    return duty, "a guess from the impeller and the ranges; give the pump's rating for a better one"
+
+
+def _duty_at(rig: Rig, best: Duty, share: float) -> Duty:
+    if rig.mode != "pump":
+        return best if share == 1 else off_design(best, best.flow * share)
+    efficiency = (best.efficiency or _EFFICIENCY) * share * (2 - share)  # a common radial pump's
+    return Duty(best.flow * share, best.head * (1.25 - 0.25 * share**2), best.speed, efficiency)
+
+
+def _readings(rig: Rig, duty: Duty) -> dict[str, float]:
+    """What the channels would read, with the low side at atmospheric pressure."""
+    bench = rig.bench()
+    constants, (high, low) = bench.constants, bench.sides
+    density, gravity = (
+        constants.get("density", _DENSITY),
+        constants.get("gravity", STANDARD_GRAVITY),
+    )
+    pumping = -1 if rig.mode == "pump" else 1
+    shaft = (
+        hydraulic_power(duty.flow, duty.head, density, gravity)
+        * (duty.efficiency or 0.01) ** pumping
+    )
+    converted = constants.get("conversion_efficiency") or 0.85
+    if bench.efficiency_table:
+        converted = float(bench.efficiency_table.at(shaft * converted**pumping, duty.speed))
+    speeds = [
+        pipe_velocity(duty.flow, constants.get(f"{s}_diameter", math.inf)) for s in (high, low)
+    ]
+    height = constants.get(f"{high}_elevation", 0.0) - constants.get(f"{low}_elevation", 0.0)
+    drop = density * (gravity * (duty.head - height) - (speeds[0] ** 2 - speeds[1] ** 2) / 2)
+    volts = rig.channels["voltage"].range if "voltage" in rig.channels else None
+    truth = {
+        "flow": duty.flow, "head": duty.head, "speed": duty.speed, "shaft_power": shaft,
+        "torque": shaft / (math.tau * duty.speed), "electric_power": shaft * converted**pumping,
+        "voltage": 0.75 * volts[1] if volts else 400.0 if bench.phases == 3 else 230.0,
+        f"{high}_pressure": drop, f"{low}_pressure": 0.0, "differential_pressure": drop,
+        "temperature": 293.15, "atmospheric_pressure": constants["atmospheric_pressure"],
+    }  # fmt: skip
+    loop = Loop(
+        bench.mode, 0, 0, density=density, gravity=gravity, atmosphere=truth["atmospheric_pressure"]
+    )
+    return {n: x for n in rig.channels if (x := sensed(n, truth, bench, loop)) is not None}
+
+
+def _out_of_range(rig: Rig, readings: dict[str, float]) -> Iterator[tuple[str, str]]:
+    low_side = f"{rig.bench().sides[1]}_pressure"  # the tail water sets it, not the machine
+    for name, value in readings.items():
+        channel = rig.channels[name]
+        if channel.range and name != low_side:
+            low, high = sorted(channel.range)
+            if not low <= value <= high:
+                shown, end = (
+                    channel.unit.show(value, 3),
+                    channel.show(high if value > high else low),
+                )
+                yield name, f"{name} would read {shown}, beyond its range's end at {end}"

@@ -1,0 +1,179 @@
+"""Reducing a run or a sheet: each channel's samples in each point's window, through the bench."""
+
+import dataclasses
+import functools
+import math
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from reduction._bench import Bench
+from reduction._grouping import combine_repeats
+from reduction._points import Point, reduce_points
+from reduction._samples import Summary, summarise
+from reduction._similarity import convert
+from rig._errors import InputError
+from rig._results.caveats import caveats, left_out
+from rig._results.results import Results
+from rig._runs.model import MarkedPoint, Run
+from rig._runs.reading import is_run, open_run
+from rig._runs.values import Conversion, conversions
+from rig._setup.channel import Channel
+from rig._setup.constants import CHANGEABLE, make_bench
+from rig._setup.rig import Labels, Rig, load_rig
+
+
+class NeedsRig(InputError):
+    """A sheet was given with no rig file."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(f"{path}: a sheet needs a rig file, to say what its columns are")
+        self.path = path
+
+
+def load(source: Run | str | Path, rig: Rig | str | Path | None = None) -> tuple[Run, Rig]:
+    """A run, or a sheet as a run, and the rig file to reduce it under."""
+    if isinstance(source, Run) or is_run(Path(source)):
+        run = source if isinstance(source, Run) else open_run(source)
+        return run, load_rig(rig, run.header.profiles) if rig else run.rig
+    if not Path(source).is_file():
+        what = (
+            "is a folder; see patrig reprocess"
+            if Path(source).is_dir()
+            else "there is no such file"
+        )
+        raise InputError(f"{source}: {what}")
+    if rig is None:
+        raise NeedsRig(Path(source))
+    from rig._results.sheets import read_sheet
+
+    rig = load_rig(rig)
+    return read_sheet(Path(source), rig), rig
+
+
+def reduce(
+    source: Run | str | Path,
+    rig: Rig | str | Path | None = None,
+    *,
+    exclude: Mapping[str, str] | None = None,
+    combine: bool = False,
+    speed: float | None = None,
+    density: float | None = None,
+) -> Results:
+    """The points of a run, or of a sheet with its rig file. On a run, `rig` replaces its own.
+
+    `exclude` gives points a reason to be left out of curves, and `combine` makes one point of each
+    set of repeats. `speed` (rev/s) and `density` convert the points by the affinity laws.
+    """
+    run, rig = load(source, rig)
+    found = conversions(run.header, run.events, rig, run.rig)
+    channels = {
+        name: found[name].channel if name in found else channel
+        for name, channel in rig.channels.items()
+        if name in found or channel.constant is not None
+    }
+    if not found and run.header.channels:
+        held = ", ".join(run.header.channels)
+        raise InputError(f"{run.place}: has none of {rig.document.place}'s channels; it has {held}")
+    marks = _marks(run)
+    reasons = rig.file.reduction.exclude | {str(name): why for name, why in (exclude or {}).items()}
+    if unknown := set(map(str, exclude or ())) - {mark.name for mark in marks}:
+        raise InputError(f"{run.place}: has no point {min(unknown)} to exclude")
+    points = [
+        dataclasses.replace(
+            point,
+            name=mark.name,
+            labels={**run.header.labels, **mark.labels},
+            flags=(*mark.flags, *point.flags),
+            excluded=reasons.get(mark.name) or mark.excluded,
+        )
+        for mark, point in zip(marks, _points(run, rig, channels, found, marks), strict=True)
+    ]
+    if combine:
+        points = combine_repeats(points)
+    notes = list(caveats(run, rig, channels, found, points))
+    if speed or density:
+        points = [convert(point, speed=speed, density=density) for point in points]
+        stated = [f"{speed * 60:g} rpm"] if speed else []
+        stated += [f"{density:g} kg/m³"] if density else []
+        notes.append(f"converted to {' and '.join(stated)} by the affinity laws")
+    return Results(run, rig, channels, points, notes, left_out(channels))
+
+
+def _marks(run: Run) -> Sequence[MarkedPoint]:
+    """Without marked points the whole log is one, from its zeroing on. A sequence's is not."""
+    if run.points or run.header.sequence:
+        return run.points
+    zeroed = [event.time for event in run.events if event.kind == "zero" and event.time > 0]
+    return [MarkedPoint("1", max(zeroed, default=-math.inf), math.inf)]
+
+
+def bench_finder(rig: Rig, channels: Mapping[str, Channel]) -> Callable[[Labels], Bench]:
+    """A function from a point's labels to its bench, which alike points share."""
+
+    @functools.cache
+    def bench(changed: tuple[tuple[str, float | str], ...]) -> Bench:
+        try:
+            return make_bench(rig.file, rig.constants, channels, dict(changed))
+        except ValueError as error:
+            raise InputError(f"{rig.document.place}: with {dict(changed)}: {error}") from None
+
+    def find(labels: Labels) -> Bench:
+        return bench(tuple((name, labels[name]) for name in CHANGEABLE if name in labels))
+
+    return find
+
+
+def _points(
+    run: Run,
+    rig: Rig,
+    channels: Mapping[str, Channel],
+    found: Mapping[str, Conversion],
+    marks: Sequence[MarkedPoint],
+) -> list[Point]:
+    observations: list[dict[str, Summary]] = [{} for _ in marks]
+    windows = _windows(run, found, marks)
+    for name, channel in channels.items():
+        if name in found:  # one channel at a time, so that a long run fits in memory
+            summaries = _summaries(run, found[name], windows)
+        else:
+            summaries = [Summary(channel.convert(channel.constant), 1)] * len(marks)
+        for observation, summary in zip(observations, summaries, strict=True):
+            observation[name] = summary
+    find_bench = bench_finder(rig, channels)
+    alike: dict[Bench, list[int]] = defaultdict(list)
+    for index, mark in enumerate(marks):
+        alike[find_bench({**run.header.labels, **mark.labels})].append(index)
+    points: dict[int, Point] = {}
+    for bench, indices in alike.items():
+        reduced = reduce_points(bench, [observations[index] for index in indices])
+        points.update(zip(indices, reduced, strict=True))
+    return [points[index] for index in range(len(marks))]
+
+
+def _windows(
+    run: Run, found: Mapping[str, Conversion], marks: Sequence[MarkedPoint]
+) -> list[tuple[float, float]]:
+    if not marks or marks[0].end < math.inf:
+        return [(mark.start, mark.end) for mark in marks]
+    start, ends = marks[0].start, [0.0]
+    for each in found.values():
+        ends += run.samples(each.recorded, 1e300)[0].tolist()
+    return [(max(start, -1e-6), max(ends))]
+
+
+def _summaries(run: Run, found: Conversion, windows: list[tuple[float, float]]) -> list[Summary]:
+    samples = run.samples(found.recorded)
+    times, values = samples[0], found.values(samples)
+    if found.channel.counts:  # the first total gives no rate, and is no fault
+        times, values = times[1:], values[1:]
+    del samples
+    timed = not run.header.independent
+    root = found.channel.name == "orifice_pressure"
+    rows = np.searchsorted(times, np.reshape(windows, (-1, 2)), side="right").tolist()
+    return [
+        summarise(values[a:b], times[a:b] if timed else None, window, root=root)
+        for (a, b), window in zip(rows, windows, strict=True)
+    ]

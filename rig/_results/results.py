@@ -1,0 +1,68 @@
+"""The results of one run or sheet."""
+
+import functools
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from reduction._curves import Curve
+from reduction._grouping import fit_curves
+from reduction._points import Point
+from rig._results.columns import Row, rows_of
+from rig._runs.model import Run
+from rig._setup.channel import Channel
+from rig._setup.rig import Rig
+
+if TYPE_CHECKING:
+    import pandas
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """`rig` is the file that they were reduced under, and `channels` those that had readings.
+
+    `notes` says what a reader should know: what is missing, assumed or overdue.
+    """
+
+    run: Run = field(repr=False)
+    rig: Rig
+    channels: Mapping[str, Channel] = field(repr=False)
+    points: Sequence[Point] = field(repr=False)
+    notes: Sequence[str] = ()
+    leaves_out: Sequence[str] = ()
+
+    @property
+    def name(self) -> str:
+        return Path(self.run.place).name
+
+    @property
+    def simulated(self) -> bool:
+        return self.run.header.simulated
+
+    @functools.cached_property
+    def sha256(self) -> str:
+        return checksum(Path(self.run.place))
+
+    def curves(
+        self, *, degree: int | None = None, speed: float | None = None, density: float | None = None
+    ) -> list[Curve]:
+        """A curve for each impeller, state and speed, converted to any `speed` and `density`."""
+        groups = dict.fromkeys(("blades", *self.run.header.groups))
+        degree = degree or self.rig.file.reduction.degree
+        return fit_curves(self.points, by=groups, degree=degree, speed=speed, density=density)
+
+    def rows(self, *, everything: bool = False) -> list[Row]:
+        """A dict for each point, as in the CSV. `everything` adds NPSH and the unit quantities."""
+        return rows_of(self, everything=everything)
+
+    def to_frame(self, *, everything: bool = False) -> "pandas.DataFrame":
+        import pandas
+
+        return pandas.DataFrame(self.rows(everything=everything))

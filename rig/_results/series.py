@@ -1,0 +1,85 @@
+"""Results sample by sample, for transients, a stretch of the run at a time."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from reduction._bench import HYDRAULIC, ROLES
+from reduction._series import reduce_series
+from rig._errors import InputError
+from rig._results.columns import COLUMNS
+from rig._results.reducing import bench_finder, load
+from rig._runs.model import Run
+from rig._runs.values import conversions
+from rig._setup.channel import Array
+from rig._setup.constants import CHANGEABLE
+from rig._setup.rig import Labels, Rig
+
+_STRETCH = 50_000  # samples
+_LONGEST_GAP = 3.0  # usual steps; nothing is interpolated across more
+
+
+def series(
+    source: Run | str | Path, rig: Rig | str | Path | None = None
+) -> Iterator[dict[str, Array]]:
+    """Blocks of columns: `time_s`, then each result and its U95, named as in the CSV.
+
+    Other channels are interpolated onto the times of the first hydraulic one that is read fastest.
+    U95 is the instruments' part; it holds nothing for their lag.
+    """
+    run, rig = load(source, rig)
+    found = conversions(run.header, run.events, rig, run.rig)
+    found = {name: each for name, each in found.items() if name in ROLES}
+    sizes = {n: len(run.samples(each.recorded)[0]) for n, each in found.items() if n in HYDRAULIC}
+    if not any(sizes.values()):
+        raise InputError(f"{run.place}: has no samples that results come from")
+    base = run.samples(found[max(sizes, key=lambda name: sizes[name])].recorded)[0]
+    fixed = {n: c for n, c in rig.channels.items() if c.constant is not None}
+    find_bench = bench_finder(rig, fixed | {name: each.channel for name, each in found.items()})
+    for labels, times in _stretches(run, base):
+        values = {n: np.full(len(times), c.convert(c.constant)) for n, c in fixed.items()}
+        for name, each in found.items():
+            samples = run.samples(each.recorded, times[0], times[-1])
+            is_typed = each.channel.spec.manual and not run.header.independent
+            values[name] = _resampled(times, samples[0], each.values(samples), is_typed)
+        results = reduce_series(find_bench(labels), values)
+        block = {"time_s": times}
+        for name, (column, scale) in COLUMNS.items():
+            if name in results:
+                value, u95 = results[name]
+                block |= {
+                    column: value * scale,
+                    f"{column}_U95": np.where(u95 > 0, u95 * scale, np.nan),
+                }
+        yield block
+
+
+def _stretches(run: Run, times: Array) -> Iterator[tuple[Labels, Array]]:
+    """An impeller counts as fitted from the last point before its first."""
+
+    def machine(labels: Labels) -> Labels:
+        return {n: x for n, x in {**run.header.labels, **labels}.items() if n in CHANGEABLE}
+
+    groups = itertools.groupby(run.points, lambda point: machine(point.labels))
+    spells = [(labels, list(points)[-1].end) for labels, points in groups] or [(machine({}), 0.0)]
+    spells[-1] = spells[-1][0], math.inf
+    first = 0
+    for labels, end in spells:
+        last = int(np.searchsorted(times, end, side="right"))
+        for start in range(first, last, _STRETCH):
+            yield labels, times[start : min(start + _STRETCH, last)]
+        first = last
+
+
+def _resampled(wanted: Array, times: Array, values: Array, exact_only: bool) -> Array:
+    """NaN beside a bad sample, in a gap, and beyond the ends."""
+    if len(times) == 0:
+        return np.full(len(wanted), np.nan)
+    after = np.minimum(np.searchsorted(times, wanted), len(times) - 1)
+    between = np.interp(wanted, times, values, left=np.nan, right=np.nan)
+    usual = 0.0 if exact_only or len(times) < 2 else float(np.median(np.diff(times)))
+    between[times[after] - times[np.maximum(after - 1, 0)] > _LONGEST_GAP * usual] = np.nan
+    return np.where(times[after] == wanted, values[after], between)

@@ -1,0 +1,129 @@
+"""The things that `reduce` can give, each as tables for people and as rows for programs."""
+
+import dataclasses
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from reduction._curves import Curve
+from reduction._monte_carlo import check_point
+from reduction._points import Point
+from rig._results.columns import COLUMNS, Row, with_interval
+from rig._results.display import Grid
+from rig._results.grids import (
+    best_grid,
+    budget_grid,
+    display_for,
+    monte_carlo_grid,
+    points_grid,
+    shown_results,
+)
+from rig._results.results import Results
+from rig._setup.files import known
+from rig._wording import SIMULATED
+
+_CURVE_LABELS = ("impeller_diameter", "blades", "speed")
+_MOST_CURVES = 6  # beyond these, fitting them all would slow a plain `reduce` noticeably
+
+
+@dataclass(frozen=True)
+class View:
+    results: Results
+    _grids: Callable[[], Iterator[Grid]]
+    _rows: Callable[[], Iterator[Row]]
+
+    def grids(self) -> Iterator[Grid]:
+        for number, grid in enumerate(self._grids()):
+            marked = self.results.simulated and number == 0
+            yield dataclasses.replace(grid, title=f"{SIMULATED}\n{grid.title}") if marked else grid
+
+    def rows(self) -> list[Row]:
+        about: Row = {"source": self.results.name, "simulated": self.results.simulated}
+        return [row | about for row in self._rows()]
+
+
+def view(
+    results: Results,
+    best: bool,
+    budget: str | None,
+    trials: int | None,
+    degree: int | None,
+    everything: bool,
+) -> View:
+    if best:
+        curves = results.curves(degree=degree)
+        return View(
+            results, lambda: iter([best_grid(results, curves)]), lambda: _best(results, curves)
+        )
+    if budget:
+        points = {point.name: point for point in results.points}
+        point = points[known(budget, points, "point")]
+        found = {name: point[name] for name in shown_results([point])}
+        grid = budget_grid(display_for(results), found, f"Shares of the variance at point {budget}")
+        return View(results, lambda: iter([grid]), lambda: _budget(point))
+    if trials:
+        return View(
+            results,
+            lambda: iter([monte_carlo_grid(results, trials)]),
+            lambda: _trials(results, trials),
+        )
+    return View(
+        results, lambda: _points(results, degree), lambda: iter(results.rows(everything=everything))
+    )
+
+
+def _points(results: Results, degree: int | None) -> Iterator[Grid]:
+    grid = points_grid(results)
+    notes = ["± is U95, the 95 % interval."]
+    if results.leaves_out:
+        notes[0] += f" It leaves out the error of {', '.join(results.leaves_out)}."
+    if results.rig.file.reduction.velocity_head == "as_published":
+        notes.append("The velocity head is as_published.")
+    setups = {tuple(x for n, x in p.labels.items() if n in _CURVE_LABELS) for p in results.points}
+    if len(setups) > _MOST_CURVES:
+        notes.append("--best gives each curve's best efficiency point.")
+    yield dataclasses.replace(grid, notes=[*grid.notes, *notes])
+    if (
+        len(setups) <= _MOST_CURVES
+        and (best := best_grid(results, results.curves(degree=degree))).rows
+    ):
+        yield best
+
+
+def _best(results: Results, curves: list[Curve]) -> Iterator[Row]:
+    machine = results.rig.file.machine
+    for curve in curves:
+        row: Row = {"curve": display_for(results).labels(curve.labels), "reached": bool(curve.best)}
+        row |= {
+            "impeller_diameter_m": curve.diameter,
+            "speed_rpm": curve.speed and curve.speed * 60,
+        }
+        for name, (column, scale) in COLUMNS.items():
+            if name not in ("speed", "torque"):
+                row |= with_interval(column, (curve.best or {}).get(name), scale)
+        speeds = curve.specific_speeds(stages=machine.stages, eyes=machine.eyes)
+        row |= with_interval("n_q", speeds.get("n_q")) | with_interval("n_s", speeds.get("n_s"))
+        yield row | {"degree": curve.degree, "points": len(curve.points)}
+
+
+def _budget(point: Point) -> Iterator[Row]:
+    for name, (column, scale) in COLUMNS.items():
+        for share in point[name].budget() if name in point else ():
+            yield {
+                "point": point.name,
+                "result": column,
+                "error": share.name,
+                "part": "random" if share.random else "systematic",
+                "standard_uncertainty": share.standard_uncertainty * scale,
+                "share": share.fraction,
+            }
+
+
+def _trials(results: Results, trials: int) -> Iterator[Row]:
+    for index, point in enumerate(results.points):
+        for name, spread in check_point(point, trials=trials, seed=index).items():
+            if name in COLUMNS:
+                column, scale = COLUMNS[name]
+                row: Row = {"point": point.name, "result": column}
+                row |= with_interval("linear", point[name], scale)
+                row |= {"low": spread.low * scale, "high": spread.high * scale}
+                yield row | {"agrees": spread.agrees_with(point[name])}

@@ -1,0 +1,153 @@
+"""Rows as CSV, JSON or XLSX. Users' text stays text, and no run or input is ever written over."""
+
+import contextlib
+import csv
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
+
+from rig._errors import InputError, PatrigError
+from rig._results.columns import COLUMNS, Cell, Row
+from rig._runs.model import software_version
+from rig._runs.reading import is_run
+
+if TYPE_CHECKING:
+    from rig._results.results import Results
+
+_PAIRS = [name + ending for name, _ in COLUMNS.values() for ending in ("", "_U95")]
+POINT_COLUMNS = ("point", *_PAIRS, "impeller_diameter_m", "flags")
+
+
+@contextlib.contextmanager
+def replacing(path: Path, inputs: Iterable[str | Path] = ()) -> Iterator[Path]:
+    """A temporary file that takes the place of `path` once it is whole."""
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder; name a file")
+    if path.exists() and (
+        is_run(path) or any(Path(x).exists() and path.samefile(x) for x in inputs)
+    ):
+        raise InputError(f"{path}: is a run or an input, which is never overwritten")
+    partial = path.with_name(f".{path.stem}.{os.getpid()}{path.suffix}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if path.exists() and not path.is_file():  # such as /dev/stdout
+            yield path
+            return
+        yield partial
+        partial.replace(path)
+    except OSError as error:
+        hint = "; is it open in another program?" if isinstance(error, PermissionError) else ""
+        raise PatrigError(f"{path}: cannot be written: {error.strerror}{hint}") from None
+    finally:
+        with contextlib.suppress(OSError):
+            partial.unlink(missing_ok=True)
+
+
+def headings(rows: Sequence[Row], first: Sequence[str] = ()) -> list[str]:
+    return list(dict.fromkeys([*first, *(column for row in rows for column in row)]))
+
+
+def _csv_cell(cell: Cell) -> Cell:
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    # A spreadsheet would take these for the start of a formula.
+    return (
+        f"'{cell}"
+        if isinstance(cell, str) and cell.lstrip(" ")[:1] in tuple("=+-@\t\r\n")
+        else cell
+    )
+
+
+def write_csv(rows: Sequence[Row], file: TextIO, first: Sequence[str] = ()) -> None:
+    writer, columns = csv.writer(file, lineterminator="\n"), headings(rows, first)
+    writer.writerow(map(_csv_cell, columns))
+    writer.writerows([_csv_cell(row.get(column)) for column in columns] for row in rows)
+
+
+def write_json(rows: Sequence[Row], file: TextIO) -> None:
+    lines = (json.dumps(row, allow_nan=False) for row in rows)
+    file.write("[\n" + ",\n".join(lines) + "\n]\n")
+
+
+def write_xlsx(sheets: Mapping[str, Sequence[Row]], path: Path) -> None:
+    import xlsxwriter
+    from xlsxwriter.exceptions import FileCreateError
+
+    book = xlsxwriter.Workbook(path)
+    bold = book.add_format({"bold": True, "bottom": 1})
+    for title, rows in sheets.items():
+        sheet, columns = book.add_worksheet(title), headings(rows)
+        sheet.freeze_panes(1, 1)
+        for place, column in enumerate(columns):
+            sheet.write_string(0, place, column, bold)
+            texts = [len(cell) for row in rows if isinstance(cell := row.get(column), str)]
+            sheet.set_column(place, place, min(max(len(column), 10, *texts) + 2, 70))
+            for line, row in enumerate(rows, 1):
+                if isinstance(cell := row.get(column), str):
+                    sheet.write_string(line, place, cell)
+                elif cell is not None:
+                    sheet.write(line, place, cell)
+    try:
+        book.close()
+    except FileCreateError as error:
+        raise error.args[0] from None
+
+
+def format_for(path: Path | None, stated: str | None, default: str = "table") -> str:
+    suffix = path.suffix.lower().lstrip(".") if path else ""
+    chosen = stated or (suffix if suffix in ("csv", "json", "xlsx") else default)
+    if chosen == "xlsx" and path is None:
+        raise InputError("xlsx cannot go to the terminal; add --out FILE.xlsx")
+    return chosen
+
+
+def write_rows(
+    sheets: Mapping[str, Sequence[Row]],
+    path: Path,
+    form: str,
+    inputs: Iterable[str | Path] = (),
+    first: Sequence[str] = (),
+) -> None:
+    """CSV and JSON hold the first sheet alone."""
+    rows = next(iter(sheets.values()))
+    with replacing(path, inputs) as partial:
+        if form == "xlsx":
+            write_xlsx(sheets, partial)
+            return
+        with partial.open("w", encoding="utf-8", errors="replace", newline="") as file:
+            write_json(rows, file) if form == "json" else write_csv(rows, file, first)
+
+
+def write_results(
+    results: "Results | Sequence[Results]",
+    path: str | Path,
+    *,
+    format: str | None = None,
+    everything: bool = False,
+) -> None:
+    """Write points as "csv", "json" or "xlsx"; by default as the path's suffix says."""
+    every = list(results) if isinstance(results, Sequence) else [results]
+    form = format_for(Path(path), format, "csv")
+    if form not in ("csv", "json", "xlsx"):
+        raise InputError(f"the format is csv, json or xlsx, not {form!r}")
+    sheets = {"Points": [row for each in every for row in each.rows(everything=everything)]}
+    if form == "xlsx":
+        sheets["About"] = [
+            {"source": each.name, "item": item, "text": text}
+            for each in every
+            for item, text in _about(each)
+        ]
+    inputs = [place for each in every for place in (each.run.place, each.rig.document.place)]
+    write_rows(sheets, Path(path), form, inputs, POINT_COLUMNS)
+
+
+def _about(results: "Results") -> Iterator[tuple[str, str]]:
+    header = results.run.header
+    if header.simulated:
+        yield "simulated", "yes: these are not measurements"
+    yield from {"rig": results.rig.name, "started": header.started}.items()
+    yield from {"operator": header.operator, "notes": header.notes}.items()
+    yield from {"sha256": results.sha256, "patrig": software_version()}.items()
+    yield from (("note", note) for note in results.notes)

@@ -1,0 +1,65 @@
+"""Copies of rig files, for people to edit or to point at a simulation."""
+
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from drivers import LineSettings
+from rig._errors import InputError
+from rig._setup.files import known, shelf, shipped
+from rig._setup.rig import Rig
+
+
+def copy_shipped(name: str, folder: str | Path = ".") -> list[Path]:
+    """Copy a shipped rig to `rig.toml`, and its first sequence to `sequence.toml`.
+
+    Its other sequences keep their names. Nothing is overwritten.
+    """
+    folder = Path(folder)
+    texts = {"rig": _text("rigs", known(name, shipped("rigs"), "shipped rig"))}
+    own = [s for s in shipped("sequences") if re.match(rf"# For {name}\b", _text("sequences", s))]
+    own.sort(key=lambda sequence: not sequence.startswith(name))
+    texts |= {s if i else "sequence": _text("sequences", s) for i, s in enumerate(own)}
+    return write_new({folder / f"{stem}.toml": text for stem, text in texts.items()})
+
+
+def _text(kind: str, name: str) -> str:
+    return (shelf("rigs").parent / kind / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def write_new(texts: Mapping[Path, str]) -> list[Path]:
+    if taken := [path for path in texts if path.exists()]:
+        raise InputError(f"{taken[0]}: exists, and is not overwritten; choose another place")
+    for path, text in texts.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+    return list(texts)
+
+
+def copy_with_ports(rig: Rig, ports: Mapping[str, LineSettings], path: Path) -> None:
+    """The copy says that it is of a simulation, so that runs made with it are marked so."""
+    data = rig.document.data()
+    for name, settings in ports.items():
+        fields = ("port", "parity", "bytesize")
+        data["buses"][name] |= {field: getattr(settings, field) for field in fields}
+    for name, device in rig.devices.items():
+        if Path(device.document.place).is_file():
+            data["devices"][name]["profile"] = str(Path(device.document.place).resolve())
+    data.setdefault("simulation", {})["served"] = True
+    write_new({path: as_toml(data)})
+
+
+def as_toml(data: Mapping[str, object]) -> str:
+    return "".join(f"{name} = {_inline(value)}\n" for name, value in data.items())
+
+
+def _inline(value: object) -> str:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{_inline(k)} = {_inline(v)}" for k, v in value.items()) + " }"
+    if isinstance(value, list | tuple | range):
+        return f"[{', '.join(map(_inline, value))}]"
+    if isinstance(value, str | bool | int | float):
+        return json.dumps(value, ensure_ascii=False)
+    return str(value)  # a date
