@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import typer
 
-from rig._cli import commissioning, predicting, reducing, testing
+from rig._cli import commissioning, predicting, reducing, reprocessing, testing
 from rig._errors import PatrigError
 
 app = typer.Typer(
@@ -31,6 +31,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "import": reducing.import_,
     "draft": reducing.draft,
     "compare": reducing.compare,
+    "reprocess": reprocessing.reprocess,
     "predict": predicting.predict,
     "select": predicting.select,
     "reversible": predicting.reversible,

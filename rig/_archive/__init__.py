@@ -1,0 +1,1 @@
+"""Whole archives of runs and sheets, reduced again under corrections."""
