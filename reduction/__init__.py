@@ -31,6 +31,7 @@ from reduction._grouping import combine_repeats, fit_curves
 from reduction._instrument import Accuracy, Calibration, Instrument
 from reduction._monte_carlo import Spread, check_point, monte_carlo
 from reduction._orifice import Orifice
+from reduction._plateaus import find_plateaus
 from reduction._points import Point, reduce_point, reduce_points
 from reduction._prediction import (
     Duty,
@@ -58,7 +59,7 @@ from reduction._samples import Summary, summarise
 from reduction._selection import Selection, select_pump, synchronous_speed
 from reduction._series import reduce_series
 from reduction._similarity import convert, unit_quantities
-from reduction._steadiness import find_plateaus, unsteadiness
+from reduction._steadiness import unsteadiness
 from reduction._water import vapour_pressure, water_density, water_viscosity
 
 __all__ = [

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reduction._bench import HYDRAULIC
-from reduction._steadiness import find_plateaus
+from reduction._plateaus import find_plateaus
 from rig._errors import InputError
 from rig._runs.model import MarkedPoint
 from rig._setup.channel import Array
