@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import typer
 
-from rig._cli import commissioning, predicting, reducing, reprocessing, testing
+from rig._cli import commissioning, predicting, reducing, reporting, reprocessing, testing
 from rig._errors import PatrigError
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 _COMMANDS: dict[str, Callable[..., None]] = {
+    "demo": reporting.demo,
     "init": commissioning.init,
     "check": commissioning.check,
     "scan": commissioning.scan,
@@ -28,6 +29,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "run": testing.run,
     "recover": testing.recover,
     "reduce": reducing.reduce,
+    "report": reporting.report,
     "import": reducing.import_,
     "draft": reducing.draft,
     "compare": reducing.compare,

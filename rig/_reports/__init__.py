@@ -1,0 +1,1 @@
+"""The report and its figures. Each topic is a module whose `section` says what applies."""

@@ -1,0 +1,75 @@
+"""The best efficiency point of each curve, and how well the speeds agree by the affinity laws."""
+
+from reduction._comparison import affinity_spread
+from reduction._estimate import Estimate
+from rig._reports.blocks import Section
+from rig._reports.campaign import Campaign, Trace
+from rig._results.display import Display, Grid
+
+
+def section(campaign: Campaign) -> Section:
+    grids = []
+    for power in ("shaft_power", "electric_power"):
+        if traces := [trace for trace in campaign.traces if trace.curve.power == power]:
+            names = ["flow", "head", power, traces[0].curve.efficiency]
+            names += ["phi", "psi"] * any("phi" in (trace.curve.best or {}) for trace in traces)
+            speeds = ["n_q", "n_s"] * any(trace.curve.speed for trace in traces)
+            headings = ["curve", *map(campaign.display.heading, names), *speeds]
+            rows = [_row(campaign.display, trace, names, speeds) for trace in traces]
+            grids.append(Grid("The peak of each fit", headings, rows, _notes(campaign, traces)))
+    return Section("Best efficiency points", grids)
+
+
+def _row(display: Display, trace: Trace, names: list[str], speeds: list[str]) -> list[str]:
+    if not (best := trace.curve.best):
+        return [trace.name, "not reached", *[""] * (len(names) + len(speeds) - 1)]
+    machine = trace.source.rig.file.machine
+    found = trace.curve.specific_speeds(stages=machine.stages, eyes=machine.eyes)
+    cells = [display.text(name, best.get(name)) for name in names]
+    return [trace.name, *cells, *(str(found.get(name, "")) for name in speeds)]
+
+
+def _notes(campaign: Campaign, traces: list[Trace]) -> list[str]:
+    notes = [
+        "The intervals of flow, head and power include the doubt in where the peak lies."
+        + campaign.conversion
+        + campaign.leaves_out
+    ]
+    if any(trace.curve.speed and trace.curve.best for trace in traces):
+        notes.append(
+            "n_q = N√Q/H^0.75 in rpm, m³/s and m, for one stage and one eye; "
+            "n_s = N√P/H^1.25 in rpm, kW and m, for one stage."
+        )
+    if not all(trace.curve.best for trace in traces):
+        notes.append("Not reached: the fit has no peak within the tested flows.")
+    return notes
+
+
+def affinity_section(campaign: Campaign) -> Section:
+    display, rows = campaign.display, []
+    for state in campaign.states:
+        if not (spread := affinity_spread([trace.tested for trace in state.traces])):
+            continue
+        ends = [display.label("speed", state.traces[end].speed) for end in (0, -1)]
+        row = [state.name, " to ".join(ends), f"{spread['phi'].a.value:.4g}"]
+        for name in ("psi", "pi"):
+            relative = spread[name].relative if name in spread else None
+            row.append(
+                str(Estimate(100 * relative.number)) if relative and relative.value >= 0 else ""
+            )
+        efficiency = spread.get("efficiency")
+        rows.append([*row, display.text("efficiency", efficiency and efficiency.change)])
+    if not rows:
+        return Section("", [])
+    words = (
+        "If the affinity laws held exactly, all speeds of one impeller would give the same ψ, π "
+        "and η at one φ. The table gives the highest less the lowest of the fitted curves, in the "
+        "middle of the flow numbers that every speed reached."
+    )
+    note = (
+        "The highest and lowest of several curves differ by chance alone, so a spread near its "
+        "U95 is no sign of a scale effect." + campaign.leaves_out
+    )
+    headings = ["impeller", "speeds", "at φ", "ψ (%)", "π (%)", "η (points)"]
+    grid = Grid("Spread between speeds", headings, rows, [note], keys=2)
+    return Section("Collapse under the affinity laws", [words, grid])

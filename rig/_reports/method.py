@@ -1,0 +1,164 @@
+"""How the results were got: the instruments, their calibrations, the constants, the equations."""
+
+from collections.abc import Iterator
+
+from rig._reports.blocks import Block, Section
+from rig._reports.campaign import Campaign
+from rig._results.display import Grid
+from rig._results.results import Results
+from rig._setup.channel import Channel
+
+_UNCERTAINTY = (
+    "Every ± is U95 = t·√(b² + s²), a 95 % interval. The systematic part b comes from the stated "
+    "accuracies, each taken as a 95 % interval unless it is marked rectangular, and from the "
+    "calibrations' fits. One instrument's error is the same at every point, so it does not average "
+    "out, and it largely cancels in a difference. The random part s comes from the samples' "
+    "scatter, allowing for autocorrelation and for channels that move together; a single reading "
+    "has none. Both are propagated from the measured inputs (Kline and McClintock; Moffat), and t "
+    "is Student's, with Welch–Satterthwaite degrees of freedom. Intervals are rounded to two "
+    "figures, and values to the same place."
+)
+_FITS = (
+    "For each impeller and speed, head and power are fitted as polynomials in flow, and efficiency "
+    "is their ratio. Scatter about a fit, beyond the points' own, widens its band. A band is the "
+    "95 % interval at each flow, not of the whole curve at once. Trims are never merged."
+)
+
+
+def _rigs(campaign: Campaign) -> list[tuple[str, Results]]:
+    """An input for each different set-up, with an ending for the titles if there are several."""
+    found: dict[tuple[str, ...], list[Results]] = {}
+    for results in campaign.inputs:
+        found.setdefault((results.rig.document.text, *results.channels), []).append(results)
+    return [
+        (f": {', '.join(campaign.inputs[r] for r in group)}" * (len(found) > 1), group[0])
+        for group in found.values()
+    ]
+
+
+def instruments_section(campaign: Campaign) -> Section:
+    blocks: list[Block] = []
+    for ending, results in _rigs(campaign):
+        rows = [_instrument(results, channel) for channel in results.channels.values()]
+        headings = ["channel", "read from", "range", "accuracy", "calibration"]
+        blocks.append(Grid(f"Instruments{ending}", headings, rows, keys=5))
+        constants = list(_constants(results))
+        blocks.append(Grid(f"Constants{ending}", ["constant", "as given"], constants, keys=2))
+    return Section("Instruments and calibrations", blocks)
+
+
+def _instrument(results: Results, channel: Channel) -> list[str]:
+    spec, stored = channel.spec, results.run.header.channels.get(channel.name, ("", ""))[1]
+    if spec.value:
+        origin = f"constant, {spec.value}"
+    elif spec.source and stored == spec.source:
+        origin = (
+            f"{spec.source} ({results.rig.file.devices[spec.source.partition('.')[0]].profile})"
+        )
+    else:
+        origin = stored or ("typed in" if spec.manual else "its column")
+    accuracy = str(spec.accuracy or ("in its value" if channel.accuracy else "not given"))
+    accuracy += ", rectangular" * (spec.distribution == "rectangular")
+    return [
+        channel.name.replace("_", " "),
+        "; ".join(filter(None, (spec.instrument, origin))),
+        " to ".join(map(str, spec.range or ())),
+        accuracy,
+        ", ".join(_calibration(channel)) or "none given",
+    ]
+
+
+def _calibration(channel: Channel) -> Iterator[str]:
+    spec = channel.spec
+    if given := spec.calibration:
+        parts = {"certificate ": given.certificate, "dated ": given.date, "due ": given.due}
+        yield from (f"{words}{value}" for words, value in parts.items() if value)
+        if given.points:
+            yield f"degree {given.degree} through {len(given.points)} points"
+    parts = {"K-factor ": spec.k_factor, "gain ": spec.gain != 1 and f"{spec.gain:.9g}"}
+    yield from (f"{words}{value}" for words, value in parts.items() if value)
+    if spec.offset:
+        yield f"offset {spec.offset}"
+
+
+def _constants(results: Results) -> Iterator[list[str]]:
+    file, site = results.rig.file, results.rig.file.site
+    for name in ("machine", "site", "inlet", "outlet", "orifice", "arm"):
+        part = getattr(file, name)
+        if given := part and part.model_dump(exclude_defaults=True):
+            yield [name, "; ".join(f"{k.replace('_', ' ')} {v}" for k, v in given.items())]
+    for name in ("generator", "motor"):
+        if (converter := getattr(file, name)) and (efficiency := converter.efficiency):
+            text = "a table against load" if efficiency.power else str(efficiency.values[0][0])
+            text += " and speed" * bool(efficiency.speed)
+            yield [
+                f"{name} efficiency",
+                text + f", ± {efficiency.accuracy}" * bool(efficiency.accuracy),
+            ]
+    if not site.gravity:
+        yield ["gravity", "from the latitude" if site.latitude else "standard, 9.80665 m/s²"]
+    if not site.density:
+        at = "the measured temperature" if "temperature" in results.channels else "20 °C, assumed"
+        yield ["density", f"of water at {at}"]
+    measured = site.atmospheric_pressure or "atmospheric_pressure" in results.channels
+    if not measured and any("npsh" in point for point in results.points):
+        yield ["atmosphere", "standard for the altitude, ± 2.5 kPa, assumed"]
+
+
+def section(campaign: Campaign) -> Section:
+    blocks: list[Block] = [
+        Grid(f"Equations{ending}", ["result", "from"], rows, keys=2)
+        for ending, results in _rigs(campaign)
+        if (rows := [[name, text] for name, text in _equations(results)])
+    ]
+    return Section("Method", [*blocks, _UNCERTAINTY, *[_FITS] * bool(campaign.traces)])
+
+
+def _equations(results: Results) -> Iterator[tuple[str, str]]:
+    has = {name for point in results.points for name in point.results}
+    channels, pump = results.channels.keys(), results.rig.mode == "pump"
+    if "flow" in has and "flow" not in channels:
+        yield "flow", "Q = C·A·√(2Δp / ρ(1 − β⁴)) at the orifice, from the mean of √Δp"
+    if "head" in has:
+        yield "head", "as read" if "head" in channels else _head(results)
+    if "hydraulic_power" in has:
+        yield "hydraulic power", "P_h = ρgQH"
+    if "electric_power" in has and "electric_power" not in channels:
+        factor = " · power factor" * ("power_factor" in results.rig.constants.values)
+        yield "electric power", f"P_el = {'√3 ' * (results.rig.constants.phases == 3)}v·I{factor}"
+    if "shaft_power" in has:
+        yield "shaft power", _shaft_power(results)
+    for name, power in (("efficiency", "P"), ("overall_efficiency", "P_el")):
+        if name in has:
+            ratio = f"P_h / {power}" if pump else f"{power} / P_h"
+            ratio += ", inverted when pumping" * (results.rig.mode == "four-quadrant")
+            yield name.replace("_", " "), ratio
+    if "phi" in has:
+        yield "ψ, φ and π", "ψ = gH/(n²D²), φ = Q/(nD³) and π = P/(ρn³D⁵), with n in rev/s"
+
+
+def _head(results: Results) -> str:
+    file = results.rig.file
+    high, low = ("outlet", "inlet") if file.mode == "pump" else ("inlet", "outlet")
+    published = file.reduction.velocity_head == "as_published"
+    velocity = "V₂² − V₁²" if published else "V₁² − V₂²"
+    text = f"H = (p₁ − p₂)/ρg + ({velocity})/2g + (z₁ − z₂), with 1 the {high} and 2 the {low}."
+    if not file.inlet.diameter:
+        return f"{text} No bores are given, so the velocity term is zero."
+    form = "is as published by Jain et al., against" if published else "follows"
+    return f"{text} The velocity term {form} the energy balance."
+
+
+def _shaft_power(results: Results) -> str:
+    channels, mode = results.channels.keys(), results.rig.mode
+    if "speed" in channels and "torque" in channels:
+        return "P = 2πnT"
+    if "speed" in channels and channels & {"arm_mass", "arm_force"}:
+        return "P = 2πnT, with T the load on the arm, less its tare, times its length"
+    if "shaft_power" in channels:
+        return "as read"
+    if mode == "pump":
+        return "P = P_el × the motor's efficiency"
+    return "P = P_el / the generator's efficiency" + ", or times it when motoring" * (
+        mode != "turbine"
+    )

@@ -1,0 +1,117 @@
+"""NPSH and σ as tested, and NPSH3 from each series in which the suction pressure was lowered."""
+
+import functools
+import tomllib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from reduction._characteristics import is_suction_test, npsh3
+from reduction._estimate import Estimate
+from reduction._fitting import mean_of
+from reduction._grouping import combine_repeats
+from reduction._points import Point
+from rig._reports import drawing
+from rig._reports.blocks import Block, Plot, Section
+from rig._reports.campaign import Campaign
+from rig._results.display import Display, Grid
+from rig._results.grids import display_for
+from rig._results.results import Results
+
+
+@dataclass(frozen=True)
+class _Series:
+    name: str
+    points: Sequence[Point]
+    critical: dict[str, Estimate]
+
+
+def _series(campaign: Campaign, results: Results) -> Iterator[_Series]:
+    """Points that share their labels, but for the innermost sweep's."""
+    sweeps = tomllib.loads(results.run.header.sequence).get("sweep", [])
+    varied = {"repeat", "time", *(sweep["set"] for sweep in sweeps[-1:])}
+    groups: dict[tuple[tuple[str, float | str], ...], list[Point]] = defaultdict(list)
+    for point in results.points:
+        if point.has("npsh", "head", "flow") and not point.excluded:
+            groups[tuple(item for item in point.labels.items() if item[0] not in varied)] += [point]
+    for labels, points in groups.items():
+        if is_suction_test(points):
+            # A sheet's repeat label does not say which of its rows repeat one another.
+            points = combine_repeats(points) if sweeps else points
+            name = display_for(results).labels(dict(labels)) or "all points"
+            yield _Series(campaign.titled(name, results), points, npsh3(points))
+
+
+def section(campaign: Campaign) -> Section:
+    display = campaign.display
+    tests = [series for results in campaign.inputs for series in _series(campaign, results)]
+    rows = []
+    for state in campaign.states:
+        if points := [p for p in state.points if p.has("npsh", "sigma") and not p.excluded]:
+            ends = [
+                display.text(name, pick((p[name] for p in points), key=lambda e: e.value))
+                for name in ("npsh", "sigma")
+                for pick in (min, max)
+            ]
+            rows.append([state.name, *ends])
+    if not rows:
+        return Section("", [])
+    npsh = display.heading("npsh")
+    headings = ["impeller", f"least {npsh}", f"most {npsh}", "least σ", "most σ"]
+    blocks: list[Block] = [
+        "NPSH = (p_abs − p_v)/ρg + V²/2g + z at the low-pressure side, and Thoma's σ = NPSH/H.",
+        Grid("What the rig made available", headings, rows),
+    ]
+    if tests:
+        caption = (
+            "Head against NPSH, and efficiency against σ, with U95. Dashed lines are 97 % of the "
+            "full head, and stars mark NPSH3." + campaign.leaves_out
+        )
+        blocks += [Plot("npsh", caption, functools.partial(_draw, display, tests))]
+        blocks += [_grid(display, tests)]
+    return Section("Suction: NPSH and σ", blocks)
+
+
+def _grid(display: Display, tests: Sequence[_Series]) -> Grid:
+    rows = []
+    for test in tests:
+        means = [
+            display.text(name, Estimate(mean_of([point[name].number for point in test.points])))
+            if all(name in point for point in test.points)
+            else ""
+            for name in ("flow", "speed")
+        ]
+        found = [display.text(name, test.critical.get(name)) for name in ("head", "npsh", "sigma")]
+        rows.append([test.name, *means, found[0], found[1] or "not found", found[2]])
+    headings = ["series", *map(display.heading, ("flow", "speed"))]
+    headings += [f"full {display.heading('head')}", f"NPSH3 ({display.unit_text('npsh')})", "σ₃"]
+    notes = [
+        "The full head is the mean of the third of the points with most NPSH, and σ₃ is NPSH3 over "
+        "it. NPSH3 is interpolated between the points on either side of a 3 % fall."
+    ]
+    if not all(test.critical for test in tests):
+        notes.append("Not found: head did not fall 3 % from a level start at a steady flow.")
+    return Grid("Where head has fallen 3 %", headings, rows, notes)
+
+
+def _draw(display: Display, tests: Sequence[_Series], figure: Figure) -> None:
+    has_efficiency = any("efficiency" in point for test in tests for point in test.points)
+    pairs = ("npsh", "head"), ("sigma", "efficiency" if has_efficiency else "head")
+    panels = figure.subplots(1, 2)
+    for index, test in enumerate(tests):
+        pen = drawing.pen(index)
+        found = [p.results for p in sorted(test.points, key=lambda point: point["npsh"].value)]
+        for axes, pair in zip(panels, pairs, strict=True):
+            drawing.dots(axes, display, found, pair, pen, linestyle="-", linewidth=0.7)
+            drawing.label(axes, display, *pair)
+        if test.critical:
+            fallen = Estimate(0.97 * test.critical["head"].value)
+            level = float(np.asarray(drawing.shown(display, "head", fallen.value)))
+            panels[0].axhline(level, color=pen.colour, linewidth=0.6, linestyle="--")
+            star = {"marker": "*", "markersize": 10, "markeredgecolor": "black", "zorder": 4}
+            at = [test.critical | {"head": fallen}]
+            drawing.dots(panels[0], display, at, pairs[0], pen, True, **star)
+    drawing.legend(figure, {t.name: drawing.pen(i).handle() for i, t in enumerate(tests)})

@@ -1,0 +1,105 @@
+"""What a reader sees first: the headline figures, what qualifies them, and what was tested."""
+
+import datetime
+import tomllib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from rig._reports.campaign import Campaign, Trace
+from rig._reports.records import flagged
+from rig._results.display import Grid
+from rig._results.results import Results
+from rig._wording import counted
+
+_MOST_FLAGS = 3
+
+
+@dataclass(frozen=True)
+class Headline:
+    """`figures` are each a name, a value with its interval, and a unit."""
+
+    words: str
+    figures: Sequence[tuple[str, str, str]] = ()
+
+
+@dataclass(frozen=True)
+class Summary:
+    headlines: Sequence[Headline]
+    cautions: Sequence[str]
+    inputs: Sequence[Grid]
+
+
+def summarise(campaign: Campaign) -> Summary:
+    cautions = [
+        f"{name}: {text}" if len(campaign.inputs) > 1 else text
+        for results, name in campaign.inputs.items()
+        for text in _cautions(results)
+    ]
+    cautions += [
+        f"{trace.name}: a best efficiency over 100 % is impossible; check the units and the mode"
+        for trace in campaign.traces
+        if trace.peak > 1
+    ]
+    inputs = [
+        Grid(name, [], [[item, text] for item, text in _facts(results) if text], keys=2)
+        for results, name in campaign.inputs.items()
+    ]
+    return Summary(list(_headlines(campaign)), cautions, inputs)
+
+
+def _headlines(campaign: Campaign) -> Iterator[Headline]:
+    for machine in dict.fromkeys(state.machine for state in campaign.states):
+        states = [state for state in campaign.states if state.machine == machine]
+        traces = [trace for state in states for trace in state.traces if trace.curve.power]
+        if reached := [trace for trace in traces if trace.curve.best]:
+            yield _best(campaign, max(reached, key=lambda trace: trace.peak), traces)
+        elif traces:
+            names = "; ".join(state.name for state in states[:3])
+            yield Headline(f"Best efficiency was not reached within the tested flows ({names}).")
+        elif states[0].mode != "four-quadrant":
+            yield Headline(
+                f"{campaign.inputs[states[0].source]} gives no best efficiency point: that needs "
+                "head and power at three or more flows."
+            )
+
+
+def _best(campaign: Campaign, trace: Trace, traces: Sequence[Trace]) -> Headline:
+    curve, display = trace.curve, campaign.display
+    best = curve.best or {}
+    words = f"Best efficiency as a {trace.source.rig.mode}: {trace.name}."
+    if len(traces) > 1:
+        words += f" It is the highest fitted peak of {counted(len(traces), 'curve')}"
+        missed = sum(each.curve.best is None for each in traces)
+        words += f", of which {missed} did not reach one." if missed else "."
+    words += f"{campaign.conversion} ± is U95, the 95 % interval."
+    names = (curve.efficiency, "flow", "head", str(curve.power))
+    return Headline(
+        words,
+        [(display.title(n), display.text(n, best.get(n)), display.unit_text(n)) for n in names],
+    )
+
+
+def _cautions(results: Results) -> Iterator[str]:
+    yield from results.notes
+    if flags := flagged(results):
+        count = sum(bool(point.flags or point.excluded) for point in results.points)
+        listed = "; ".join(f"{flag} ({len(flags[flag])})" for flag in list(flags)[:_MOST_FLAGS])
+        more = "; and others" * (len(flags) > _MOST_FLAGS)
+        yield f"{count} of {counted(len(results.points), 'point')} flagged: {listed}{more}"
+
+
+def _facts(results: Results) -> Iterator[tuple[str, str]]:
+    header, file = results.run.header, results.rig.file
+    yield "Rig", ": ".join(filter(None, (results.rig.name, file.description)))
+    yield "Machine", file.machine.name
+    yield "Mode", file.mode
+    yield "Sequence", str(tomllib.loads(header.sequence).get("name", ""))
+    started = header.started
+    if "T" in started:
+        started = f"{datetime.datetime.fromisoformat(started):%Y-%m-%d %H:%M %Z}"
+    yield "Started", started
+    yield "Operator", header.operator
+    excluded = sum(bool(point.excluded) for point in results.points)
+    yield "Points", f"{len(results.points)}" + f", {excluded} excluded" * bool(excluded)
+    yield "Status", results.run.status + ", simulated" * results.simulated
+    yield "Notes", header.notes

@@ -1,0 +1,147 @@
+"""Where the uncertainty comes from, and whether Monte Carlo trials bear the intervals out."""
+
+import dataclasses
+import functools
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from reduction._estimate import Estimate, rounded
+from reduction._monte_carlo import check_point
+from reduction._points import Point
+from rig._reports import drawing
+from rig._reports.blocks import Block, Folded, Plot, Section
+from rig._reports.campaign import Campaign
+from rig._results.display import Display, Grid
+from rig._results.grids import budget_grid, monte_carlo_grid, shown_results
+from rig._results.results import Results
+from rig._wording import counted
+
+_TRIALS, _MOST_CHECKED, _MOST_ROWS = 20_000, 60, 15
+
+
+def section(campaign: Campaign) -> Section:
+    rigs: dict[str, list[Results]] = defaultdict(list)
+    for results in campaign.inputs:
+        rigs[results.rig.document.text].append(results)
+    blocks: list[Block] = []
+    for number, inputs in enumerate(rigs.values(), 1):
+        blocks += _budgets(campaign, inputs, f"budget-{number}" if len(rigs) > 1 else "budget")
+    for results in campaign.inputs:
+        blocks += _monte_carlo(campaign, results)
+    return Section("Uncertainty", blocks)
+
+
+def _uncertain(point: Point) -> dict[str, Estimate]:
+    names = shown_results([point])
+    return {n: point[n] for n in names if point[n].u95 > 1e-11 * abs(point[n].value)}
+
+
+def _is_converted(results: Results) -> bool:
+    """Its points are then no longer what their inputs give through the equations."""
+    return any(note.startswith("converted to ") for note in results.notes)
+
+
+def _budgets(campaign: Campaign, inputs: Sequence[Results], name: str) -> Iterator[Block]:
+    usable = [(r, p) for r in inputs for p in r.points if not p.excluded and _uncertain(p)]
+    if not usable:
+        return
+    display = campaign.display
+    trace = max(
+        (t for t in campaign.traces if t.source in inputs), key=lambda t: t.peak, default=None
+    )
+    if trace and (best := trace.tested.best):
+        near = min(trace.tested.points, key=lambda p: abs(p["flow"].value - best["flow"].value))
+        chosen = [pair for pair in usable if pair[1].inputs is near.inputs]
+        why = f"the nearest to the best point of {trace.name}"
+    else:
+        rated = [pair for pair in usable if "efficiency" in pair[1]]
+        chosen = sorted(rated, key=lambda pair: -pair[1]["efficiency"].value)
+        why = "the most efficient"
+    results, point = (chosen or usable)[0]
+    where, found = campaign.titled(f"point {point.name}", results), _uncertain(point)
+    caption = f"Each source's share of the variance at {where}{f', {why}' * bool(chosen)}."
+    draw = functools.partial(_draw, display, found)
+    yield Plot(name, caption + campaign.leaves_out, draw, 0.7 + 0.23 * len(found))
+    yield budget_grid(display, found, f"Shares of the variance at {where}")
+    if trace and (best := trace.curve.best):
+        names = ("flow", "head", str(trace.curve.power), trace.curve.efficiency)
+        title = f"Shares of the variance at the fitted best point: {trace.name}"
+        notes = [campaign.conversion.strip()] if campaign.conversion else []
+        yield budget_grid(display, {n: best[n] for n in names}, title, notes)
+    if not _is_converted(results):
+        yield _side_by_side(display, point, where)
+
+
+def _side_by_side(display: Display, point: Point, where: str) -> Grid:
+    spreads, rows = check_point(point, trials=_TRIALS), []
+    for name, linear in _uncertain(point).items():
+        if not (spread := spreads.get(name)):
+            continue
+        unit = display.unit(name)
+        ends = [linear.value - linear.u95, linear.value + linear.u95, spread.low, spread.high]
+        texts = [rounded(unit.from_si(end), linear.u95 / unit.factor)[0] for end in ends]
+        verdict = "agree" if spread.agrees_with(linear) else "differ"
+        rows.append(
+            [display.heading(name), " to ".join(texts[:2]), " to ".join(texts[2:]), verdict]
+        )
+    note = (
+        f"Every error is drawn at random {_TRIALS} times, from a fixed seed, and put through the "
+        "same equations. The intervals agree if both ends lie within a fifth of U95."
+    )
+    headings = ["result", "linear interval", "95 % of trials", "they"]
+    return Grid(f"Monte Carlo check at {where}", headings, rows, [note])
+
+
+def _monte_carlo(campaign: Campaign, results: Results) -> Iterator[Block]:
+    def roughness(point: Point) -> float:
+        return max(e.u95 / (abs(e.value) + e.u95) for e in _uncertain(point).values())
+
+    points = [point for point in results.points if _uncertain(point)]
+    if not points or _is_converted(results):
+        return
+    which, most = counted(len(points), "point"), max(_MOST_CHECKED // len(campaign.inputs), 10)
+    if len(points) > most:
+        # The linear interval fails first where it is widest.
+        ranked = sorted(points, key=roughness, reverse=True)
+        rest = np.linspace(most // 2, len(ranked) - 1, most - most // 2).astype(int)
+        picked = {*ranked[: most // 2], *(ranked[index] for index in rest)}
+        which = f"{len(picked)} of the {which}, the {most // 2} least certain among them"
+        points = [point for point in points if point in picked]
+    grid = monte_carlo_grid(dataclasses.replace(results, points=points), _TRIALS)
+    failed = len({row[0] for row in grid.rows})
+    verdict = "holds for every result"
+    if failed:
+        verdict = f"fails at {counted(failed, 'point')}; there, use the trials' interval below"
+    yield f"{campaign.titled('Monte Carlo', results)}, at {which}: the linear interval {verdict}."
+    if failed:
+        grid = dataclasses.replace(grid, title="Where the linear interval fails", notes=())
+        yield Folded(grid) if len(grid.rows) > _MOST_ROWS else grid
+
+
+def _draw(display: Display, found: Mapping[str, Estimate], figure: Figure) -> None:
+    shares: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for name, estimate in found.items():
+        for share in estimate.budget():
+            shares["" if share.random else share.name][name] += 100 * share.fraction
+    ranked = sorted(filter(None, shares), key=lambda source: -max(shares[source].values()))
+    named = [source for source in ranked[:6] if max(shares[source].values()) >= 1]
+    others = [source for source in ranked if source not in named]
+    parts = [(source, [source], drawing.COLOURS[i], "") for i, source in enumerate(named)]
+    parts += [("other systematic", others, "#555555", ""), ("random", [""], "#bbbbbb", "////")]
+    axes, left, entries = figure.subplots(), np.zeros(len(found)), {}
+    for title, sources, colour, hatch in parts:
+        widths = np.array([sum(shares[source][name] for source in sources) for name in found])
+        if widths.max() < 0.05:
+            continue
+        look = {"facecolor": colour, "hatch": hatch, "edgecolor": "white", "linewidth": 0.5}
+        axes.barh(range(len(found)), widths, 0.72, left, **look)
+        left, entries[title] = left + widths, Patch(**look)  # type: ignore[arg-type]
+    axes.set_yticks(range(len(found)), [display.title(name) for name in found])
+    axes.set(xlabel="Share of the variance (%)", xlim=(0, 100), ylim=(len(found) - 0.5, -0.5))
+    axes.grid(False)
+    axes.tick_params(axis="y", length=0)
+    drawing.legend(figure, entries)
