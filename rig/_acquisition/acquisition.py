@@ -94,6 +94,7 @@ class Acquisition:
             )
             for name in rig.live
         }
+        self._kept: tuple[float, dict[str, deque[Sample]]] = -math.inf, {}
         self._lock, self._stop = threading.Lock(), threading.Event()
         self._joins: list[Callable[[], None]] = []
 
@@ -155,10 +156,16 @@ class Acquisition:
     def recent(self, channel: str, start: float, end: float = math.inf) -> list[Sample]:
         """A live channel's samples with start < time ≤ end, from the last ten minutes."""
         with self._lock:
-            newest = list(
-                itertools.takewhile(lambda s: s.time > start, reversed(self._recent[channel]))
-            )
+            samples = self._recent[channel]
+            if end <= self._kept[0] and samples and samples[0].time > start:
+                samples = self._kept[1][channel]
+            newest = list(itertools.takewhile(lambda s: s.time > start, reversed(samples)))
         return [sample for sample in reversed(newest) if sample.time <= end]
+
+    def keep_recent(self) -> None:
+        """Let windows that have ended by now be asked for later, however long a person takes."""
+        with self._lock:
+            self._kept = self.clock.now(), {n: each.copy() for n, each in self._recent.items()}
 
     def window(self, channel: str, start: float, end: float = math.inf) -> tuple[Array, Array]:
         """The times and values of `recent`."""
