@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import typer
 
-from rig._cli import commissioning, predicting, reducing, reporting, reprocessing, testing
+from rig._cli import commissioning, console, predicting, reducing, reporting, reprocessing, testing
 from rig._errors import PatrigError
 
 app = typer.Typer(
@@ -27,6 +27,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "plan": commissioning.plan,
     "record": testing.record,
     "run": testing.run,
+    "console": console.console,
     "recover": testing.recover,
     "reduce": reducing.reduce,
     "report": reporting.report,

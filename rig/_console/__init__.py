@@ -1,0 +1,1 @@
+"""The technician's console: its state and actions here, and their view in `page`."""

@@ -1,0 +1,104 @@
+"""The panel that drives the rig by hand."""
+
+import functools
+
+from rig._console.health import fault, words
+from rig._console.page.dialogs import Dialogs
+from rig._console.page.parts import attempt, box, button, field, put, sentence, text, tone
+from rig._console.set_points import Setting, settings, target
+from rig._console.view import Frame, View
+
+
+class _Row:
+    def __init__(self, view: View, setting: Setting) -> None:
+        self._desk, self._setting, name = view.desk, setting, setting.name
+        self._held = name not in view.desk.rig.outputs
+        label = f"Hold {words(name)}" if self._held else sentence(words(name))
+        self._target: str | None = None
+        with box("setting") as row:
+            with box("name"):
+                text("", label)
+                self._hint = text("hint")
+            with box("row"):
+                self._words = {
+                    word: button(word, functools.partial(self._desk.set, name, word), "word")
+                    for word in setting.words
+                }
+                self._steps, self._field = [], None
+                if not setting.words:
+                    self._steps.append(button("−", lambda: self._nudge(-1), "step"))
+                    self._field = field(label, shown=False).props("enterkeyhint=send")
+                    self._steps.append(button("+", lambda: self._nudge(1), "step"))
+        put(row, "data-setting", name)
+        if self._field:
+            put(self._field, "suffix", "" if setting.unit.text in ("1", "-") else setting.unit.text)
+            self._field.on("keydown.enter", attempt(self._set), args=[])
+            self._field.on("blur", self._forget, args=[])
+
+    def _set(self) -> None:
+        if self._field:
+            self._desk.set(self._setting.name, self._field.value or "")
+
+    def _forget(self) -> None:
+        """A number that was typed but not set must not pass for the set point."""
+        self._target = None
+
+    def _nudge(self, direction: int) -> None:
+        station, name = self._desk.station, self._setting.name
+        value = target(station.driving, name)
+        if value is None and self._held and not fault(station.acquisition, name):
+            value = station.acquisition.latest[name].value
+        if value is not None:
+            self._desk.set(name, self._setting.nudged(value, direction))
+
+    def show(self, enabled: bool) -> None:
+        setting, driving = self._setting, self._desk.station.driving
+        wanted, present = target(driving, setting.name), driving.actuators.values.get(setting.name)
+        for word, choice in self._words.items():
+            chosen = self._desk.rig.outputs[setting.name].words[word] == present
+            tone(choice, "chosen" if chosen else "")
+        for control in (*self._words.values(), *self._steps):
+            control.enabled = enabled
+        if not self._field:
+            return
+        self._field.enabled = enabled
+        shown = "" if wanted is None else f"{setting.unit.from_si(wanted):.5g}"
+        if shown != self._target:
+            self._field.value = self._target = shown
+        if present is not None and present != wanted:
+            self._hint.text = f"now {setting.unit.show(present, 3)}"
+        elif setting.range:
+            low, high = setting.range
+            self._hint.text = f"{setting.unit.from_si(low):g} to {setting.unit.show(high)}"
+
+
+class OutputsPanel:
+    def __init__(self, view: View, dialogs: Dialogs) -> None:
+        self._desk = desk = view.desk
+        can_zero = any(channel.zeroed for channel in desk.rig.live.values())
+        with box("card outputs", "section") as card:
+            with box("head"):
+                self._state = text("heading dot")
+                with box("row"):
+                    self._zero = button("Zero", dialogs.zero, "small")
+                    self._start = button("Start the rig", desk.start_rig, "small primary")
+                    self._shut_down = button("Shut down", desk.shut_down, "small")
+            self._rows = [_Row(view, setting) for setting in settings(desk.rig)]
+        card.visible, self._zero.visible = bool(self._rows) or can_zero, can_zero
+
+    def show(self, frame: Frame) -> None:
+        desk, driving = self._desk, self._desk.station.driving
+        ready, running = not (desk.jobs.doing or driving.tripped), driving.running
+        if not self._rows:
+            self._state.text = "Worked by hand"
+        elif running:
+            self._state.text = "Rig running"
+        else:
+            confirmed = driving.actuators.values and not driving.unconfirmed
+            self._state.text = "Rig stopped" if confirmed else "Not started"
+        tone(self._state, "good" if running else "idle")
+        self._start.visible = bool(self._rows) and not running
+        self._shut_down.visible = bool(self._rows) and running
+        self._zero.enabled = self._start.enabled = self._shut_down.enabled = ready
+        for row in self._rows:
+            row.show(ready and running)

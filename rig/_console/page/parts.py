@@ -1,0 +1,90 @@
+"""The page's small parts. Text is only ever set as text, never as markup."""
+
+from collections.abc import Callable
+from urllib.parse import quote
+
+from nicegui import ui
+from nicegui.element import Element
+
+from rig._errors import PatrigError
+from rig._results.display import Grid
+
+
+def box(classes: str, tag: str = "div") -> Element:
+    return ui.element(tag).classes(classes)
+
+
+def text(classes: str = "", content: str = "") -> ui.label:
+    return ui.label(content).classes(classes)
+
+
+def put(element: Element, name: str, value: object) -> None:
+    """Set an attribute, sending nothing if it is unchanged."""
+    if element.props.get(name) != value:
+        element.props[name] = value
+
+
+def tone(element: Element, value: str) -> None:
+    put(element, "data-tone", value)
+
+
+def sentence(message: object) -> str:
+    words = str(message)
+    return words[:1].upper() + words[1:]
+
+
+def complain(error: PatrigError) -> None:
+    ui.notify(sentence(error), position="bottom", classes="complaint", timeout=6000)
+
+
+def attempt(action: Callable[[], object]) -> Callable[[], None]:
+    """The action as a handler that tells the operator why it was refused."""
+
+    def handle() -> None:
+        try:
+            action()
+        except PatrigError as error:
+            complain(error)
+
+    return handle
+
+
+def button(label: str, action: Callable[[], object] | None = None, kind: str = "") -> ui.button:
+    made = ui.button(label, on_click=attempt(action) if action else None, color=None)
+    return made.props("unelevated no-caps").classes(f"button {kind}")
+
+
+def field(label: str, *, shown: bool = True) -> ui.input:
+    made = ui.input(label if shown else None).props("outlined dense autocomplete=off")
+    made.props.update({"aria-label": label, "stack-label": shown, "spellcheck": "false"})
+    return made
+
+
+class Downloads:
+    """The links to a sealed run's report and workbook."""
+
+    def __init__(self, run: str = "") -> None:
+        self._links = {
+            suffix: ui.link(label).classes("button link").props("download")
+            for suffix, label in (("html", "Report"), ("xlsx", "XLSX"))
+        }
+        self.show(run)
+
+    def show(self, run: str) -> None:
+        for suffix, link in self._links.items():
+            put(link, "href", f"/download/{suffix}?run={quote(run, safe='')}")
+
+
+def grid_table(grid: Grid) -> None:
+    text("heading", grid.title)
+    columns = [
+        {"name": f"c{n}", "field": f"c{n}", "label": label, "align": "right" if n else "left"}
+        for n, label in enumerate(grid.headings)
+    ]
+    rows = [
+        {"row": place} | {f"c{n}": cell for n, cell in enumerate(row)}
+        for place, row in enumerate(grid.rows)
+    ]
+    ui.table(columns=columns, rows=rows, row_key="row").props("flat dense hide-bottom")
+    for note in grid.notes:
+        text("quiet", note)

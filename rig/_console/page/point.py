@@ -1,0 +1,155 @@
+"""The panel where a point is taken: steadiness, typed readings, and the one large button."""
+
+from nicegui import ui
+
+from rig._console.desk import TAKING
+from rig._console.health import words
+from rig._console.page.dialogs import Dialogs
+from rig._console.page.parts import box, button, field, put, sentence, text, tone
+from rig._console.sequencing import Sequencing
+from rig._console.view import Frame, View
+from rig._wording import clock_time
+
+_DWELLS = {2.0: "2 s", 5.0: "5 s", 10.0: "10 s", 30.0: "30 s", 60.0: "60 s"}
+
+
+class _Dial:
+    def __init__(self, view: View, name: str) -> None:
+        self._name, self._dials = name, view.desk.dials
+        label = sentence(words(name))
+        with box("dial") as self._box:
+            with box("name"):
+                text("", label)
+                self._hint = text("hint")
+            self._field = field(label, shown=False)
+            with box("query") as self._query:
+                self._doubt = text()
+                self._confirm = button("It is right", lambda: self._dials.confirm(name), "small")
+        channel = view.desk.rig.typed[name]
+        if channel.range and min(channel.range) >= 0:  # a tablet's keypad may lack a minus sign
+            put(self._field, "inputmode", "decimal")
+        put(self._field, "suffix", channel.raw_unit.text)
+        put(self._box, "data-dial", name)
+        self._field.on_value_change(lambda event: self._dials.draft(name, event.value or ""))
+        self._field.on("blur", lambda: self._dials.enter(name), args=[])
+
+    def show(self, frame: Frame, query: str) -> None:
+        name, entry = self._name, self._dials.entries[self._name]
+        self._field.value = entry.text
+        last, shown = self._dials.last.get(name), frame.simulated_dials.get(name)
+        before = "" if last is None else f"last {last:g}"
+        self._hint.text = f"the dial shows {shown}" if shown else before
+        self._doubt.text = sentence(entry.error or query)
+        self._query.visible, self._confirm.visible = bool(entry.error or query), bool(query)
+        entered = "" if entry.raw is None else "good"
+        tone(self._box, "bad" if entry.error else "warn" if query else entered)
+
+
+class _SequenceProgress:
+    def __init__(self, view: View) -> None:
+        self._desk = desk = view.desk
+        with box("sequence") as self._box:
+            self._name, self._place = text("quiet"), text("place")
+            self._bar = box("bar")
+            self._setting, self._stage = text(), text("stage")
+            with box("row fill"):
+                self._pause = button("Pause", self._toggle)
+                button("Abort", lambda: desk.stop("the sequence was aborted"), "danger")
+
+    def _toggle(self) -> None:
+        if sequencing := self._desk.sequencing:
+            (sequencing.paused.set if self._pause.text == "Pause" else sequencing.paused.clear)()
+
+    def show(self, sequencing: Sequencing | None) -> None:
+        self._box.visible = sequencing is not None
+        if sequencing is None:
+            return
+        paused, progress = sequencing.paused.is_set(), sequencing.progress
+        taken, total = progress.taken if progress else 0, len(sequencing.plan.points)
+        stage = progress.stage if progress else "starting"
+        if self._desk.taking.waiting:
+            stage = "waiting for the readings"
+        elif paused and stage != "paused":
+            stage += "; it will pause after this point"
+        left = f" · about {clock_time(progress.seconds_left)} left" if progress else ""
+        setting = progress.setting if progress else {}
+        self._name.text = sequencing.plan.sequence.name + left
+        self._place.text = f"Point {min(taken + 1, total)} of {total}"
+        self._setting.text = sentence(", ".join(f"{words(n)} {x}" for n, x in setting.items()))
+        self._stage.text = sentence(words(stage))
+        self._pause.text = "Resume" if paused else "Pause"
+        self._bar.style(f"--share: {taken / total:.3f}")
+
+
+class PointPanel:
+    def __init__(self, view: View, dialogs: Dialogs) -> None:
+        self._view, self._desk, self._dialogs = view, view.desk, dialogs
+        desk = view.desk
+        with box("card point", "section"):
+            with box("steadiness").props("role=status") as self._steadiness:
+                self._verdict, self._moving = text("verdict dot"), text("detail")
+            self._flags = text("flags")
+            self._sequence = _SequenceProgress(view)
+            with box("dials") as self._dial_box:
+                self._dials = {name: _Dial(view, name) for name in desk.rig.typed}
+            self._take = button("", self._press, "primary take")
+            with box("row under"):
+                self._dwell = ui.select(_DWELLS, value=desk.dwell, on_change=self._choose_dwell)
+                self._copy = button("Copy the dials", self._copy_dials, "plain")
+                self._without = button(
+                    "Store without the rest", lambda: desk.taking.store(incomplete=True), "plain"
+                )
+                self._discard = button("Discard", desk.discard_point, "plain")
+        self._dwell.props('dense borderless options-dense prefix="Average over"')
+        put(self._dwell, "aria-label", "Average over")
+
+    def _choose_dwell(self) -> None:
+        self._desk.dwell = float(self._dwell.value)
+
+    def _copy_dials(self) -> None:
+        for name, shown in self._view.frame(afresh=True).simulated_dials.items():
+            self._desk.dials.draft(name, shown)
+        self._desk.dials.enter_all()
+
+    def _press(self) -> None:
+        if not self._desk.recording:
+            self._dialogs.begin()
+        elif self._desk.taking.waiting:
+            self._desk.taking.store()
+        else:
+            self._desk.take_point()
+
+    def _label(self) -> tuple[str, float]:
+        """What the button says, and how full its bar is."""
+        desk, number = self._desk, len(self._desk.points) + 1
+        if window := desk.taking.window:
+            share = (desk.station.clock.now() - window[0]) / (window[1] - window[0])
+            return f"Measuring point {number}", min(share, 1.0)
+        if desk.taking.waiting:
+            return f"Store point {number}", 0.0
+        if desk.jobs.doing:
+            return f"{sentence(desk.jobs.doing)}…", 0.0
+        return f"Take point {number}" if desk.recording else "Start a run", 0.0
+
+    def show(self, frame: Frame) -> None:
+        desk, waiting, sequencing = self._desk, self._desk.taking.waiting, self._desk.sequencing
+        self._verdict.text = frame.steadiness.text
+        self._moving.text = sentence(frame.steadiness.detail)
+        tone(self._steadiness, frame.steadiness.tone)
+        self._flags.text = sentence(words("; ".join(frame.live.flags)))
+        self._sequence.show(sequencing)
+        reads_itself = bool(sequencing and desk.station.simulation)
+        self._dial_box.visible = bool(self._dials) and not reads_itself
+        tone(self._dial_box, "wanted" if waiting else "")
+        queries = desk.dials.queries()
+        for name, dial in self._dials.items():
+            dial.show(frame, queries.get(name, ""))
+        self._take.text, share = self._label()
+        self._take.style(f"--share: {share:.2f}")
+        self._take.visible = waiting or not sequencing
+        self._take.enabled = waiting or not (desk.jobs.doing or desk.station.driving.tripped)
+        self._dwell.value = desk.dwell
+        self._dwell.visible = bool(desk.rig.live) and not desk.jobs.doing
+        self._copy.visible = bool(frame.simulated_dials) and not reads_itself
+        self._without.visible = waiting
+        self._discard.visible = desk.jobs.doing == TAKING

@@ -1,0 +1,79 @@
+"""The large results, and each channel with its strip chart."""
+
+from rig._console.health import STRIP_HEIGHT, STRIP_WIDTH, words
+from rig._console.page.parts import box, put, sentence, text, tone
+from rig._console.view import Frame, View
+
+_LONG = 6  # characters that fit a tile at full size
+
+
+class _Tile:
+    def __init__(self, view: View, name: str) -> None:
+        with box("tile") as self.box:
+            with box("name"):
+                text("symbol", view.display.symbol(name).split()[0])
+                text("", view.display.title(name))
+            with box("figure"):
+                self.value = text("value")
+                text("unit", view.display.unit_text(name))
+            self.caption = text("caption")
+        put(self.box, "data-result", name)
+
+
+class Tiles:
+    def __init__(self, view: View) -> None:
+        with box("tiles"):
+            self._tiles = {name: _Tile(view, name) for name in view.needs}
+
+    def show(self, frame: Frame) -> None:
+        for name, found in frame.live.tiles.items():
+            tile = self._tiles[name]
+            tile.value.text, tile.caption.text = found.value, found.caption
+            tone(tile.box, found.tone)
+            put(tile.caption, "data-interval", found.tone == "good" and bool(found.caption))
+            put(tile.box, "data-long", len(found.value) > _LONG)
+
+
+class _Channel:
+    def __init__(self, view: View, name: str) -> None:
+        unit = view.desk.rig.channels[name].unit.text.replace("^", "").replace("m3", "m³")
+        with box("channel") as self.box:
+            with box("now"):
+                text("name", sentence(words(name)))
+                with box("figure"):
+                    self.value = text("value")
+                    text("unit", "" if unit in ("1", "-") else unit)
+            with box("strip", "svg") as chart:
+                self.path = box("", "path")
+            with box("scale"):
+                self.high, self.low = text(), text()
+            self.cause = text("cause")
+        chart.props.update(viewBox=f"0 0 {STRIP_WIDTH} {STRIP_HEIGHT}", preserveAspectRatio="none")
+        put(self.box, "data-channel", name)
+
+
+class ReadingsPanel:
+    def __init__(self, view: View) -> None:
+        rig = view.desk.rig
+        with box("card readings", "section") as card:
+            with box("head"):
+                text("heading", "Readings")
+                text("quiet", "the last minute")
+            with box("channels"):
+                self._channels = {name: _Channel(view, name) for name in rig.live}
+            with box("devices"):
+                self._devices = {name: text("device dot") for name in rig.devices}
+        card.visible = bool(rig.devices)
+
+    def show(self, frame: Frame) -> None:
+        for name, row in self._channels.items():
+            status, strip = frame.readings[name], frame.strips[name]
+            row.value.text, row.cause.text = status.text, status.detail
+            row.high.text, row.low.text = strip.high, strip.low
+            tone(row.box, status.tone)
+            put(row.path, "d", strip.path)
+        for name, label in self._devices.items():
+            status = frame.devices[name]
+            label.text = words(name) + ("" if status.tone == "good" else f": {status.text}")
+            tone(label, status.tone)
+            put(label, "title", status.detail or status.text)
