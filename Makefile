@@ -21,6 +21,7 @@ wheel-check: $(READY)
 	$(BIN)/python -m benchmarks.installation wheel
 
 benchmarks: $(READY)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[benchmarks]"
 	$(BIN)/python -m benchmarks
 
 campaigns: $(READY)

@@ -25,7 +25,7 @@ def flags_of_samples(bench: Bench, summaries: Mapping[str, Summary]) -> Iterator
         matters = max(0.005 * abs(summary.mean), accuracy.interval(summary.mean) if accuracy else 0)
         if summary.spike > 2 * matters:
             yield f"{name}: outlier"
-        if abs(summary.drift) > matters:
+        if abs(summary.drift) > 2 * matters:
             yield f"{name}: drifting {'up' if summary.drift > 0 else 'down'}"
 
 
@@ -98,7 +98,10 @@ def _impossible_efficiency(bench: Bench, results: _Results) -> Iterator[str]:
     fitting = [unit for unit, factor in slips.items() if 0.02 < _mended(bench, excess / factor) < 1]
     if fitting and (found.value > 1 or (found.value < 1e-3 and found.significant)):
         size = "over 100 %" if found.value > 1 else "under 0.1 %"
-        yield f"efficiency {size}: check the flow unit (is it {' or '.join(fitting)}, not m3/s?)"
+        hint = f"the flow unit (is it {' or '.join(fitting)}, not m3/s?)"
+        if abs(results["flow"].value) < 0.1:  # too small a figure to be in any of those
+            hint = "the units of power, pressure and flow"
+        yield f"efficiency {size}: check {hint}"
     elif found.value > 1:
         yield (
             "efficiency over 100 %: check the units of flow, pressure and power, "

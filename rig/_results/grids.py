@@ -82,10 +82,25 @@ def best_grid(results: Results, curves: Sequence[Curve]) -> Grid:
         if curve.best is None:
             rows.append([name, "not reached", *[""] * len(names)])
             continue
+        if curve.best[curve.efficiency].value > 1:
+            rows.append([name, "over 100 %: see the flags", *[""] * len(names)])
+            continue
         n_q = curve.specific_speeds(stages=machine.stages, eyes=machine.eyes).get("n_q")
         rows.append([name, *(display.text(n, curve.best.get(n)) for n in names), str(n_q or "")])
     headings = ["curve", *map(display.heading, names), "n_q"]
-    return Grid("Best efficiency, from the fitted curves", headings, rows)
+    notes = [note for curve in fitted if (note := _conversion_note(display, curve))]
+    return Grid("Best efficiency, from the fitted curves", headings, rows, notes)
+
+
+def _conversion_note(display: Display, curve: Curve) -> str | None:
+    speeds = [point.inputs["speed"].value for point in curve.points if "speed" in point.inputs]
+    if not speeds or not curve.speed or max(abs(n / curve.speed - 1) for n in speeds) < 0.05:
+        return None
+    low, high, to = (
+        display.unit("speed").show(n, 4) for n in (min(speeds), max(speeds), curve.speed)
+    )
+    name = display.labels(curve.labels)
+    return f"{name}: its points ran at {low} to {high}, and are converted to {to} by affinity."
 
 
 def budget_grid(

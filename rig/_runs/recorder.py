@@ -7,9 +7,9 @@ import itertools
 import os
 import re
 import sqlite3
+import struct
 import sys
 import threading
-from collections import deque
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,7 @@ from rig._runs.model import SAMPLE, Block, Description, Event, Header, MarkedPoi
 from rig._runs.reading import open_run
 from rig._runs.sealing import partial_path, seal
 
+_pack = struct.Struct("<HddB").pack  # as SAMPLE
 _COMMIT_PERIOD = 0.1
 _SEALED_SAMPLE, _SEALED_ENTRY, _SEALED_CHANNEL = 28, 600, 150_000  # bytes, generously
 
@@ -51,7 +52,7 @@ class Recorder:
         self.points = {point.name: point for point in journal.points()}
         self.failure: str | None = None
         self._numbers = {name: number for number, name in enumerate(self.header.channels)}
-        self._waiting: deque[tuple[int, float, float, int]] = deque()
+        self._waiting: list[bytes] = []
         self._unsaved: list[Block] = []
         self._saved_events, self._reserved = len(self.events), 0
         self._lock, self._finishing = threading.Lock(), threading.Event()
@@ -77,7 +78,7 @@ class Recorder:
         return cls(path, journal, path.stat().st_size // _SEALED_SAMPLE * 2)
 
     def add(self, channel: str, time: float, raw: float, quality: int = 0) -> None:
-        self._waiting.append((self._numbers[channel], time, raw, quality))
+        self._waiting.append(_pack(self._numbers[channel], time, raw, quality))
 
     def log(self, event: Event) -> None:
         self.events.append(event)
@@ -97,8 +98,9 @@ class Recorder:
 
     def _commit(self, *points: MarkedPoint, status: str | None = None) -> None:
         with self._lock:
-            if taken := [self._waiting.popleft() for _ in range(len(self._waiting))]:
-                self._unsaved.append(np.array(taken, SAMPLE))
+            if taken := self._waiting[:]:
+                del self._waiting[: len(taken)]  # others may have added more meanwhile
+                self._unsaved.append(np.frombuffer(b"".join(taken), SAMPLE))
                 self._stored += len(taken)
             events = self.events[self._saved_events :]
             if self.failure and not status:

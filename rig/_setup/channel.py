@@ -22,6 +22,8 @@ from rig._setup.units import Reference, Unit, parse_quantity, parse_unit, si_uni
 Array = NDArray[np.float64]
 # NAMUR NE 43: under 3.6 mA the loop is broken, and from 20.5 mA the transmitter is saturated.
 _LOOP_OPEN, _SATURATED = -0.025, 1.03
+_SCALINGS = dict.fromkeys(("current", "voltage"), "signal and range")
+_SCALINGS |= dict.fromkeys(("count", "frequency"), "k_factor")
 _ZEROED = ("torque", "differential_pressure", "orifice_pressure")
 
 
@@ -172,14 +174,7 @@ def _own_unit(name: str, spec: ChannelSection, raw_text: str | None) -> Unit:
             return parse_unit("rpm" if kind == "speed" else "L/s", kind)
     if raw_text is not None and not spec.signal:
         with key("unit"):
-            try:
-                return parse_unit(raw_text, kind)
-            except InputError as error:
-                hints = {"current": "signal and range", "voltage": "signal and range"}
-                hint = (hints | {"count": "k_factor", "frequency": "k_factor"}).get(
-                    parse_unit(raw_text).kind
-                )
-                raise InputError(f"{error}, or give {hint}" if hint else str(error)) from None
+            return _unit_of_kind(raw_text, kind)
     if kind is None and spec.accuracy and "%" not in spec.accuracy:
         with key("accuracy"):
             return _unit_of(spec.accuracy.lstrip("±+/- ").split("+")[0])
@@ -198,7 +193,15 @@ def _raw_unit(spec: ChannelSection, text: str | None, own: Unit) -> Unit:
     if spec.source and (spec.signal or spec.k_factor):
         wanted = "the signal's" if spec.signal else "Hz or pulses, as a k_factor needs"
         raise InputError(f"the reading's unit, {text!r}, is not {wanted}")
-    return parse_unit(text, own.kind)
+    return _unit_of_kind(text, own.kind)
+
+
+def _unit_of_kind(text: str, kind: str | None) -> Unit:
+    try:
+        return parse_unit(text, kind)
+    except InputError as error:
+        lacking = _SCALINGS.get(parse_unit(text).kind)
+        raise InputError(f"{error}, or give {lacking}" if lacking else str(error)) from None
 
 
 def _ends(pair: list[str] | None, kind: str) -> tuple[float, float] | None:

@@ -54,11 +54,12 @@ class Meter:
         still = channel.kind == "temperature" or channel.name == "atmospheric_pressure"
         # A person reads a dial as the middle of its swing, and a rotor at rest sends no pulses.
         quiet = channel.spec.manual or channel.k_factor
+        smooth = channel.spec.manual or channel.kind == "speed"
         self._sensor = Sensor(
             channel.accuracy or Accuracy(),
             bias=random.Random(f"{instrument}/{channel.name}").uniform(-0.5, 0.5),
             seed=f"{seed}/{channel.name}",
-            relative_noise=1e-5 if still else 0.0005 if channel.kind == "speed" else 0.001,
+            relative_noise=1e-5 if still else 0.0005 if smooth else 0.001,
             fixed_noise=0.0 if still or quiet else _NOISE.get(channel.kind, 0) * span,
             resolution=0.0 if still or channel.k_factor else span / _RESOLUTION,
         )

@@ -5,7 +5,9 @@ import contextlib
 import dataclasses
 import functools
 import math
+import statistics
 import threading
+from collections import deque
 from collections.abc import Callable
 from typing import Self
 
@@ -17,7 +19,7 @@ from rig._simulation.meters import Meter, sensed
 from rig._simulation.sizing import command, make_plant, output_parts, running_commands
 from simulators import BusServer, Sensed, SimulatedDevice
 
-_WATCHDOG_TIME = 3.0
+_WATCHDOG_TIME, _WATCHING_TIME = 3.0, 4.0
 _TRUTHS = ("flow", "head", "speed", "shaft_power", "hydraulic_power", "electric_power", "npsh")
 
 
@@ -41,6 +43,7 @@ class Simulation:
         self._parts = output_parts(rig)
         self._lock = threading.RLock()
         self._now: tuple[float, dict[str, float]] = -1.0, {}
+        self._lately: deque[tuple[float, dict[str, float]]] = deque(maxlen=100)
         self._history: list[tuple[float, ...]] | None = [] if remember else None
         self._drive_stops_at = math.inf
         self._meters = {
@@ -104,6 +107,7 @@ class Simulation:
         plant.advance(time)
         if plant.time != self._now[0]:
             self._now = plant.time, plant.truth()
+            self._lately.append(self._now)
             if self._history is not None:
                 self._history.append((time, *(self._now[1][name] for name in _TRUTHS)))
         return self._now[1]
@@ -119,7 +123,12 @@ class Simulation:
     def reading(self, channel: str) -> float:
         """What a channel's instrument shows now, in its own unit. Typed ones can be read too."""
         with self._lock:
-            return self._meters[channel].read(self._clock.now(), self._true(channel))
+            now, value = self._clock.now(), self._true(channel)
+            if self._rig.channels[channel].spec.manual:  # a person watches a dial for a while
+                seen = [truth for time, truth in self._lately if time > now - _WATCHING_TIME]
+                found = [sensed(channel, truth, self._bench, self._plant.loop) for truth in seen]
+                value = statistics.fmean([x for x in found if x is not None] or [value])
+            return self._meters[channel].read(now, value)
 
     def _written(self, name: str, number: float) -> None:
         output = self._rig.outputs[name]
@@ -146,6 +155,7 @@ class Simulation:
             self.writes.clear()
             self._plant.settle(120.0)
             self._now = -1.0, {}
+            self._lately.clear()
 
     def fit(self, labels: Labels) -> None:
         """Fit the impeller and orifice plate that the labels name, as an operator would."""

@@ -61,8 +61,9 @@ def running_commands(rig: Rig) -> dict[str, float]:
     if rig.mode == "four-quadrant":
         return {"feed_pump": 0.8, "valve": 0.8, "motor": 0.9, "run": 1.0}
     if rig.file.simulation.machine == "jain":
-        return {"feed_pump": 1.0, "valve": 0.42, "load": 0.75, "run": 1.0}
-    return {"feed_pump": 0.8, "valve": 0.8, "load": 0.5, "run": 1.0}
+        return {"feed_pump": 1.0, "valve": 0.31, "load": 0.75, "run": 1.0}
+    load = 0.7 if "voltage" in rig.channels else 0.5
+    return {"feed_pump": 0.8, "valve": 0.8, "load": load, "run": 1.0}
 
 
 def make_plant(rig: Rig, seed: int) -> Plant:
@@ -75,13 +76,16 @@ def make_plant(rig: Rig, seed: int) -> Plant:
     gauges = [ranges[n][1] for n in (f"{high}_pressure", "differential_pressure") if n in ranges]
     most_head = 0.88 * min(gauges, default=math.inf) / weight
     machine = _machine(rig, most_head, ranges)
-    feed_head = 1.9 * machine.size.head
+    load = _load(rig, machine.size)
+    # Against a load that cannot be changed, the full feed must not overspeed the shaft.
+    governed = isinstance(load, Motor) or "load" in output_parts(rig).values()
+    feed_head = (2.1 if governed else 1.35) * machine.size.head
     if rig.file.simulation.machine != "jain":
-        feed_head = min(2.1 * machine.size.head, most_head)
+        feed_head = min(feed_head, most_head)
     loop = Loop(
         bench.mode,
         0.0 if rig.mode == "pump" else feed_head,
-        0.45 if rig.file.simulation.machine == "jain" else 0.25 if rig.mode == "pump" else 0.06,
+        0.25 if rig.file.simulation.machine == "jain" or rig.mode == "pump" else 0.06,
         (constants.get(f"{high}_diameter", math.inf), constants.get(f"{low}_diameter", math.inf)),
         (constants.get(f"{high}_elevation", 0.0), constants.get(f"{low}_elevation", 0.0)),
         density,
@@ -89,7 +93,7 @@ def make_plant(rig: Rig, seed: int) -> Plant:
         _WATER,
         constants["atmospheric_pressure"],
     )
-    return Plant(machine, _load(rig, machine.size), loop, running_commands(rig), seed)
+    return Plant(machine, load, loop, running_commands(rig), seed)
 
 
 def _machine(rig: Rig, most_head: float, ranges: Mapping[str, tuple[float, float]]) -> Machine:

@@ -1,0 +1,1 @@
+"""Benchmarks against peers, and long campaigns. docs/figures.md has the results."""

@@ -1,0 +1,94 @@
+"""Storing rows against PyMeasure, and a very long run against a day's."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import rig
+from rig._runs.model import Header
+from rig._runs.recorder import Recorder
+
+CHANNELS = {
+    "flow": ("L/s", 25), "inlet_pressure": ("kPa", 140), "outlet_pressure": ("kPa", 5),
+    "speed": ("rpm", 1100), "torque": ("Nm", 24), "voltage": ("V", 200), "current": ("A", 11),
+    "temperature": ("K", 293),
+}  # fmt: skip
+
+
+def _recorder(folder):
+    lines = [
+        f'channels.{name} = {{ manual = true, unit = "{unit}", accuracy = "1 % of reading" }}'
+        for name, (unit, _) in CHANNELS.items()
+    ]
+    Path(folder, "rig.toml").write_text("\n".join(lines))
+    return Recorder.create(
+        Path(folder, "run.h5"), Header.of(rig.load_rig(Path(folder, "rig.toml")))
+    )
+
+
+def _rows(count):
+    levels = np.array([level for _, level in CHANNELS.values()])
+    return (levels * np.random.default_rng(0).normal(1, 0.002, (count, 8))).tolist()
+
+
+def _store(recorder, rows, first=0):
+    """Sample by sample, as the bus workers do."""
+    for number, row in enumerate(rows, first):
+        moment = number / 10
+        for name, value in zip(CHANNELS, row, strict=False):
+            recorder.add(name, moment, value)
+
+
+def against_pymeasure(count=200_000):
+    from pymeasure.experiment import Procedure, Results
+    from pymeasure.experiment.listeners import Recorder as Listener
+
+    rows, ours, peer = _rows(count), [], []
+    logged = type("Logged", (Procedure,), {"DATA_COLUMNS": ["time", *CHANNELS]})
+    for _ in range(3):
+        with tempfile.TemporaryDirectory() as folder:
+            recorder, start = _recorder(folder), time.perf_counter()
+            _store(recorder, rows)
+            recorder._commit()
+            ours.append(time.perf_counter() - start)
+            recorder.finish("complete")
+
+            listener = Listener(Results(logged(), str(Path(folder, "run.csv"))), None)
+            start = time.perf_counter()
+            for number, row in enumerate(rows):
+                listener.handle(dict(zip(CHANNELS, row, strict=False), time=number / 10))
+            peer.append(time.perf_counter() - start)
+            for handler in listener.handlers:
+                handler.close()
+    return {"rows a second": count / min(ours), "times PyMeasure": min(peer) / min(ours)}
+
+
+def _one_run(hours):
+    import resource
+
+    rows = _rows(36_000)
+    with tempfile.TemporaryDirectory() as folder:
+        start, recorder = time.perf_counter(), _recorder(folder)
+        for hour in range(hours):
+            _store(recorder, rows, hour * len(rows))
+            recorder._commit()
+        recorder.finish("complete")
+        efficiency = rig.reduce(recorder.path).points[0]["efficiency"].value
+        seconds = time.perf_counter() - start
+    assert abs(efficiency - 24 * 1100 * np.pi / 30 / (25 * 135)) < 1e-3
+    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def long_run():
+    command = [sys.executable, "-m", "benchmarks.storage"]
+    day, long = (json.loads(subprocess.check_output([*command, hours])) for hours in ("8", "80"))
+    return {"times the day's": long[0] / day[0], "MB, day": day[1], "MB, ten days": long[1]}
+
+
+if __name__ == "__main__":
+    print(list(_one_run(int(sys.argv[1]))) if sys.argv[1:] else against_pymeasure() | long_run())

@@ -1,0 +1,151 @@
+import math
+import signal
+import sys
+
+import numpy as np
+import pytest
+
+import rig
+from rig._acquisition.station import connect
+from rig._setup.copying import copy_with_ports
+from simulators import Fault
+
+LOADS = [{"set": "load", "values": [220, 230, 240]}]
+SAFE = [("feed_pump", 0), ("feed_drive", 1), ("feed_valve", 0), ("load", 128)]
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+
+
+def after_first_point(action):
+    return lambda simulation, progress: (
+        progress.point and progress.taken == 1 and action(simulation)
+    )
+
+
+def last_writes(simulation, count=4):
+    return [(name, round(value, 9)) for _, name, value in simulation.writes[-count:]]
+
+
+def test_a_load_rejection_trips_on_overspeed_within_two_sample_periods(trial):
+    reject = after_first_point(lambda simulation: simulation.reject_load())
+    done = trial(LOADS, at=reject, start={"speed": "1500 rpm"})
+    assert "over its limit of 1800 rpm" in str(done.error)
+    assert (done.run.status, len(done.run.points)) == ("aborted", 1)
+    times, milliamps, _ = done.run.samples("speed")
+    first_over = times[np.argmax(milliamps > 4 + 16 * 1800 / 3000)]
+    assert last_writes(done.simulation) == SAFE
+    assert (
+        first_over
+        <= done.simulation.writes[-4][0]
+        <= done.simulation.writes[-1][0]
+        <= first_over + 0.4
+    )
+
+
+def test_a_limit_with_no_good_sample_trips(trial):
+    def spoil(simulation):
+        simulation.servers["meters"].inject(Fault.EXCEPTION, device="inputs", count=None)
+
+    done = trial(LOADS, at=after_first_point(spoil))
+    assert "speed has a limit, and no good sample for 2 s" in str(done.error)
+    assert last_writes(done.simulation) == SAFE
+    assert done.simulation.writes[-1][0] - done.run.points[0].end == pytest.approx(2, abs=0.41)
+
+
+def test_one_dead_output_does_not_stop_the_others_and_the_watchdog_stops_the_drive(trial):
+    def kill_drive(simulation):
+        simulation.servers["drives"].inject(Fault.EXCEPTION, device="drive", count=None)
+        raise rig.PatrigError("stopped")
+
+    done = trial(LOADS, at=after_first_point(kill_drive))
+    assert "STOP THE RIG BY HAND" in str(done.error)
+    assert "feed_pump" in str(done.error)
+    assert last_writes(done.simulation, 2) == SAFE[2:]
+
+
+def test_an_output_that_cannot_be_set_trips(trial):
+    def kill_relays(simulation):
+        simulation.servers["drives"].inject(Fault.EXCEPTION, device="relays", count=None)
+
+    assert "load cannot be set" in str(trial(LOADS, at=after_first_point(kill_relays)).error)
+
+
+def test_an_exception_leaves_the_rig_safe_and_the_run_sealed(trial):
+    done = trial(LOADS, at=after_first_point(lambda simulation: 1 / 0))
+    assert isinstance(done.error, ZeroDivisionError)
+    assert (done.run.status, last_writes(done.simulation)) == ("aborted", SAFE)
+
+
+def test_a_trip_latches_until_it_is_acknowledged():
+    loaded = rig.load_rig("dc-generator")
+    with connect(loaded, True, speed_up=math.inf) as station:
+        driving = station.driving
+        driving.start()
+        driving.trip("the stop button")
+        for refused in (driving.start, lambda: driving.set("load", 10)):
+            with pytest.raises(rig.Tripped, match="stop button"):
+                refused()
+        driving.acknowledge()
+        assert driving.actuators.values["feed_pump"] == 0
+        driving.start()
+        assert driving.actuators.values["feed_pump"] == 50
+
+
+def test_a_drive_stops_itself_once_its_watchdog_goes_unfed():
+    with connect(rig.load_rig("dc-generator"), True, speed_up=math.inf) as station:
+        station.driving.start()
+        station.driving.set("feed_valve", 0.3)
+        station.driving.wait(10)
+        assert station.simulation.truth()["flow"] > 0.01
+        station.acquisition.feed_watchdogs.clear()
+        station.driving.wait(15)
+        assert station.simulation.truth()["flow"] < 0.001
+
+
+@pytest.fixture
+def hardware(rig_from, tmp_path):
+    """A rig that is served from this process, and looks real to another."""
+    loaded = rig_from("dc-generator", "[limits]", '[safety]\nstale = "60 s"\n[limits]')
+    with rig.Simulation(loaded, remember=True) as simulation:
+        simulation.rest()
+        copy_with_ports(loaded, simulation.ports, tmp_path / "real.toml")
+        (tmp_path / "hold.toml").write_text(
+            'sweep = [{ set = "load", values = [99] }]\npoint.dwell = "1 h"'
+        )
+        yield simulation
+
+
+def start_driving(spawn, simulation):
+    process = spawn("run", "real.toml", "hold.toml", "--out", "run.h5")
+    while not any(value for _, name, value in simulation.writes if name == "feed_pump"):
+        assert process.poll() is None, process.stderr.read()
+        simulation._clock.sleep(0.05)
+    return process
+
+
+@posix
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_signal_leaves_the_rig_safe(hardware, spawn, tmp_path, name):
+    process = start_driving(spawn, hardware)
+    if name == "SIGHUP":
+        process.stderr.close()
+    for _ in range(2):
+        process.send_signal(getattr(signal, name))
+    assert process.wait() != 0
+    assert last_writes(hardware) == SAFE
+    assert rig.open_run(tmp_path / "run.h5").status == "aborted"
+
+
+def test_a_second_process_can_neither_drive_the_rig_nor_touch_its_run(hardware, spawn, patrig):
+    start_driving(spawn, hardware)
+    second = patrig("run", "real.toml", "hold.toml", "--out", "other.h5")
+    assert (second.code, "another patrig is driving" in second.err) == (1, True)
+    for command in (("recover", "run.h5"), ("record", "real.toml", "--out", "run.h5")):
+        assert "another process is writing" in patrig(*command).err
+
+
+def test_yes_confirms_no_physical_change_on_hardware(hardware, spawn, tmp_path):
+    (tmp_path / "trim.toml").write_text('sweep = [{ set = "blades", values = ["rounded"] }]')
+    process = spawn("run", "real.toml", "trim.toml", "--yes", "--out", "run.h5")
+    assert "nobody is there to answer" in process.communicate("")[1]
+    assert process.returncode == 1
+    assert not any(value for _, name, value in hardware.writes if name == "feed_pump")
