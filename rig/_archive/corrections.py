@@ -57,11 +57,13 @@ class _CorrectionsFile(Section):
 class Subject:
     """What decides whether a correction is for a run.
 
-    `channels` gives each channel's other names, and `sections` those that its rig could have.
+    `date` and `until` are its first and last days. `channels` gives each channel's other names, and
+    `sections` those that its rig could have.
     """
 
     rig: str
     date: str
+    until: str
     channels: Mapping[str, Sequence[str]]
     sections: Sequence[str]
 
@@ -92,7 +94,7 @@ class Correction:
         return [name for name in subject.sections if name in self.keys]
 
     def applies(self, subject: Subject) -> bool | None:
-        """None if that depends on a date which the run does not have."""
+        """None if the run has no date to tell by, or lies partly within the dates."""
         limited = "instrument" in self.keys or "channel" in self.keys
         if not _among(self.keys.get("rig"), [subject.rig]):
             return False
@@ -102,7 +104,10 @@ class Correction:
             return False
         if not subject.date and self.keys.keys() & {"from", "to"}:
             return None
-        return bool(self.keys.get("from", "") <= subject.date <= self.keys.get("to", subject.date))
+        first, last = self.keys.get("from", ""), self.keys.get("to", subject.until)
+        if subject.until < first or last < subject.date:
+            return False
+        return True if first <= subject.date and subject.until <= last else None
 
 
 def _among(wanted: str | None, names: Sequence[str]) -> bool:

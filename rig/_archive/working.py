@@ -53,7 +53,8 @@ def _outcome(job: Job) -> Outcome:
     undecided = [each for each in settings.corrections if each.applies(subject) is None]
     if applied:
         results = reduce(run, corrected_rig(results.rig, subject, applied))
-    doubts = [f"has no date, so is not corrected for {each.reason!r}" for each in undecided] + [
+    why = f"runs from {subject.date} to {subject.until}" if subject.date else "has no date"
+    doubts = [f"{why}, so is not corrected for {each.reason!r}" for each in undecided] + [
         f"{text}, whatever {each.reason!r} says"
         for each in applied
         for text in overruled(results, subject, each)

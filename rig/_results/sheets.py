@@ -59,7 +59,7 @@ def read_sheet(path: Path, rig: Rig) -> Run:
 
     header = Header.of(
         rig,
-        channels={n: (c.raw_unit.text, wanted[n].spec.column or "") for n, c in channels.items()},
+        channels={n: (c.raw_unit.text, _origin(wanted[n])) for n, c in channels.items()},
         started=layout.started.isoformat() if layout.started else "",
         notes=f"from {path.name}",
         label_units=layout.label_units,
@@ -68,6 +68,11 @@ def read_sheet(path: Path, rig: Rig) -> Run:
     )
     events = [Event(0.0, "warning", note) for note in notes]
     return Run(str(path), header, "complete", layout.points, events, read)
+
+
+def _origin(channel: Channel) -> str:
+    """A manual channel's readings have no origin only if they were typed, in its own unit."""
+    return channel.spec.column or (channel.name if channel.spec.manual else "")
 
 
 def _is_required(channel: Channel) -> bool:
@@ -86,17 +91,21 @@ def _columns(table: Table, wanted: Mapping[str, Channel], notes: list[str]) -> d
     if absent := [name for name in wanted if name not in columns]:
         notes.append(f"it has no column for {', '.join(absent)}; its columns are {table.listing()}")
     used = list(columns.values())
-    for role in ROLES:
-        if any(column not in used for column in table.matches(role)) and role not in wanted:
-            notes.append(f"its column {role} is not used, as the rig has no [channels.{role}]")
+    idle = [r for r in ROLES if r not in wanted and any(c not in used for c in table.matches(r))]
+    if idle:
+        notes.append(f"not used, as the rig reads no channel of that name: {', '.join(idle)}")
     return columns
 
 
 def _channel(channel: Channel, column: Column, notes: list[str]) -> Channel:
     try:
+        if channel.spec.source and not (column.unit or channel.spec.unit) and channel.signal:
+            raise InputError("names no unit, so it may hold the signal or the value; add its unit")
         made = tabled_channel(channel, column.unit, None)
     except InputError as error:
         raise InputError(f"column {column.name!r}: {error}") from None
+    if made.k_factor and made.kind == "speed" and made.raw_unit.kind == "frequency":
+        notes.append(f"column {column.name!r} is read as pulses, {channel.spec.k_factor}")
     if column.unit:
         try:
             written = parse_unit(column.unit, made.raw_unit.kind)

@@ -59,7 +59,9 @@ def conversions(
                 if getattr(old, "unit_register", None) or "<unit>" in getattr(old, "pattern", ""):
                     channel = make_channel(name, spec, stored_unit, channel.wraps_at)
             else:
-                channel = tabled_channel(channel, stored_unit, was.wraps_at if was else None)
+                typed = not header.channels[recorded][1]
+                wraps_at = was.wraps_at if was else None
+                channel = tabled_channel(channel, stored_unit, wraps_at, typed=typed)
         zeros = [
             (e.time, e.data[recorded]) for e in events if e.kind == "zero" and recorded in e.data
         ]
@@ -67,13 +69,16 @@ def conversions(
     return found
 
 
-def tabled_channel(channel: Channel, found_unit: str | None, wraps_at: float | None) -> Channel:
+def tabled_channel(
+    channel: Channel, found_unit: str | None, wraps_at: float | None, *, typed: bool = False
+) -> Channel:
     """The channel for readings that no device of its own gave, and that came in `found_unit`.
 
-    The rig file's unit wins, unless it describes a device rather than these readings.
+    The rig file's unit wins, unless it describes a device or a dial rather than these readings.
     """
     spec = channel.spec
-    unit = (found_unit or spec.unit) if spec.source else (spec.unit or found_unit)
+    elsewhere = spec.source or (spec.manual and not spec.column and not typed)
+    unit = (found_unit or spec.unit) if elsewhere else (spec.unit or found_unit)
     if unit is None and channel.kind != "fraction" and not spec.signal:
         raise InputError('its column names no unit; give it one, such as unit = "L/s" or "bar"')
     plain = spec.model_copy(update={"source": None})

@@ -19,6 +19,7 @@ _SUBSCRIPTS = {
     "g": r"(?i:mass|weight)", "l": r"(?i:volume)", "j": r"(?i:energy)",
 }  # fmt: skip
 _ALSO_WORDS = {"count", "counts", "pulse", "pulses", "cum", "ps", "cp", "cv", "kp", "pas", "para"}
+_WITH_SLASH = {"m3s": "m3/s", "m3h": "m3/h"}  # as results should show them
 _BRACKETED = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
 _UNIT_LIKE = re.compile(r"[/°%^²³·]| per |^h*:?mm?:ss?|^hh?:mm", re.I)
 _FIGURES = re.compile(r"[04-9]|\d[.,]?\d")
@@ -121,5 +122,5 @@ def _at_end(text: str, *, slashed: bool = False) -> tuple[str, str] | None:
             spellings.append("".join(words))
         for unit in spellings:
             if _fits(name, unit) and not (words[0] == "1" and len(words) > 1 and words[1] != "min"):
-                return name, unit
+                return name, _WITH_SLASH.get(unit, unit)
     return None

@@ -90,7 +90,7 @@ def test_three_aligned_tables(samples, contents):
     assert [table.rows for table in read_tables(path)] == [3, 2, 2]
     assert contents(read_table(path, TableOptions(table=1))) == {
         "Speed": ("rpm", [1500, 1500, 1500]),
-        "Q": ("m3h", [21.5, 24.25, 27.75]),
+        "Q": ("m3/h", [21.5, 24.25, 27.75]),
         "P_in": ("kPa", [182.5, 214, 256.5]),
         "P_out": ("kPa", [-4.5, -5.5, -7]),
         "No": (None, [1, 2, 3]),

@@ -1,0 +1,56 @@
+"""When each of a sheet's rows was read."""
+
+import contextlib
+import datetime
+
+import numpy as np
+
+from rig._errors import InputError
+from rig._setup.channel import Array
+from rig._setup.rig import Rig
+from rig._tables import Table
+
+LOG_ROWS = 100
+
+
+def read_clock(
+    table: Table, rig: Rig, notes: list[str]
+) -> tuple[Array | None, datetime.datetime | None]:
+    if name := rig.file.table.time:
+        found = table.column(name).times()
+    else:
+        try:
+            found = table.time() or (np.empty(0), None)
+        except InputError:
+            if table.rows >= LOG_ROWS:  # its points depend on it
+                raise
+            notes.append("its times cannot be read, and are not used")
+            return None, table.started
+    seconds, started = found[0], found[1] or table.started or _day(table)
+    started = started.astimezone(datetime.UTC) if started and started.tzinfo else started
+    if np.isfinite(np.diff(seconds)).sum() < 1 or not np.nanmax(seconds) > np.nanmin(seconds):
+        return None, started
+    return seconds, started
+
+
+def _day(table: Table) -> datetime.datetime | None:
+    """The date in a column of dates, if it holds only the one."""
+    with contextlib.suppress(InputError):
+        if (column := table.find("date")) and len(set(column.texts()) - {""}) == 1:
+            return column.times()[1]
+    return None
+
+
+def rising(seconds: Array) -> Array:
+    """Times in strict order: gaps filled in, restarts joined on, equal stamps spread apart."""
+    rows = np.arange(len(seconds))
+    known = np.isfinite(seconds)
+    seconds = np.interp(rows, rows[known], seconds[known])
+    steps = np.diff(seconds)
+    if (steps > 0).all():
+        return seconds
+    usual = float(np.median(np.abs(steps[steps != 0])))
+    seconds = seconds[0] + np.append(0.0, np.cumsum(np.where(steps < 0, usual, steps)))
+    stamps, first = np.unique(seconds, return_index=True)
+    ends = np.append(first, len(rows)), np.append(stamps, stamps[-1] + usual)
+    return np.asarray(np.interp(rows, *ends))
