@@ -35,12 +35,14 @@ def runaway(points: Sequence[Point]) -> dict[str, Estimate]:
     if not light or min(map(abs, efficiencies)) > _NEARLY_NO_LOAD:
         return {}
     names = ("n11", "q11")
-    if len(light) >= 3 and np.ptp(efficiencies) > 1.5 * max(min(efficiencies), _NO_LOAD):
+    fewest = 2 if min(map(abs, efficiencies)) < _NO_LOAD else 3
+    if len(light) >= fewest and np.ptp(efficiencies) > 1.5 * max(min(efficiencies), _NO_LOAD):
         torques = [units["t_ed"].number for _, units in light]
         columns = [[units[name].number for _, units in light] for name in names]
         fitted = fit_polynomials(torques, columns, 2 if len(light) > 5 else 1)
         return {name: Estimate(terms[-1]) for name, terms in zip(names, fitted, strict=True)}
-    free = [units for efficiency, units in light if abs(efficiency) < _NO_LOAD]
+    # With no slope to follow, a torque that can be measured would bias the result unseen.
+    free = [units for e, units in light if abs(e) < _NO_LOAD and not units["t_ed"].significant]
     return {name: Estimate(mean_of([u[name].number for u in free])) for name in names if free}
 
 

@@ -87,7 +87,7 @@ def demo(
     write_report(results, page, title="Demonstration: a pump as a turbine at three speeds")
     print(f"\n{SIMULATED}")
     show(best_grid(results, results.curves()))
-    files = {"Report": [page], "Table": [table], "Plots": plots, "Run": [run]}
+    files = {"Report": [page], "Table": [table], "Plot": plots, "Run": [run]}
     lines = (f"{what + ':':8}{path}" for what, paths in files.items() for path in paths)
     print(plain("\n" + "\n".join(lines)))
     quoted = f'"{run}"' if os.name == "nt" else shlex.quote(str(run))

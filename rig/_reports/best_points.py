@@ -58,7 +58,7 @@ def affinity_section(campaign: Campaign) -> Section:
                 str(Estimate(100 * relative.number)) if relative and relative.value >= 0 else ""
             )
         efficiency = spread.get("efficiency")
-        rows.append([*row, display.text("efficiency", efficiency and efficiency.change)])
+        rows.append([*row, display.text("efficiency", efficiency.change if efficiency else None)])
     if not rows:
         return Section("", [])
     words = (

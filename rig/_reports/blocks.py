@@ -33,7 +33,11 @@ Block = str | Grid | Plot | Folded
 
 @dataclass(frozen=True)
 class Section:
-    """A string is a paragraph. A section with no blocks does not apply, and is left out."""
+    """A string is a paragraph. A section with no blocks does not apply, and is left out.
+
+    `findings` are sentences for the summary.
+    """
 
     title: str
     blocks: Sequence[Block]
+    findings: Sequence[str] = ()

@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -21,7 +22,12 @@ from rig._results.display import Display
 _MOST_SERIES, _MOST_ROWS = 7, 6  # in one panel, and in one figure
 _MOST_BARS = 80  # in one panel: more would hide the curves
 _EXCLUDED = Pen("#777777", "x")
-_STAR = {"marker": "*", "markeredgecolor": "black", "markeredgewidth": 0.5, "linestyle": ""}
+_STAR: dict[str, Any] = {
+    "marker": "*",
+    "markeredgecolor": "black",
+    "markeredgewidth": 0.4,
+    "linestyle": "",
+}
 
 
 @dataclass(frozen=True)
@@ -110,11 +116,12 @@ def _plots(campaign: Campaign, rows: _Rows, x: str, stem: str, ending: str) -> I
             f" Lines are fits of degree {' or '.join(map(str, degrees))}, with their 95 % bands"
         )
         caption += "; stars mark best efficiency." if _has_best(every) else "."
+    caption += " Each row has its own scales." * (len(rows) > 1)
     if x == "flow":
         turning = any(series.curve and series.curve.speed for series in every)
         caption += campaign.conversion or " Points are converted to their curve's speed." * turning
     draw = functools.partial(_draw, display, rows, x, bars)
-    height = 2.55 if len(rows) == 1 else 0.5 + 1.33 * len(rows)
+    height = 2.55 if len(rows) == 1 else 0.4 + 1.36 * len(rows)
     yield Plot(stem + ending, caption + campaign.leaves_out, functools.partial(draw, names), height)
     for name in names if len(rows) == 1 else ():
         alone = functools.partial(draw, [name])
@@ -128,7 +135,7 @@ def _has_best(every: Sequence[_Series]) -> bool:
 def _draw(
     display: Display, rows: _Rows, x: str, bars: bool, names: Sequence[str], figure: Figure
 ) -> None:
-    panels = figure.subplots(len(rows), len(names), sharex=True, sharey="col", squeeze=False)
+    panels = figure.subplots(len(rows), len(names), sharex="row", squeeze=False)
     for (title, row), line in zip(rows, panels, strict=True):
         for series in row:
             _draw_series(line, display, series, x, names, bars)
@@ -141,7 +148,7 @@ def _draw(
         for series in sorted(every, key=lambda series: series.curve is None)
     }
     if _has_best(every) and len(rows) == 1:
-        entries["best efficiency"] = Line2D([], [], color="white", markersize=8, **_STAR)  # type: ignore[arg-type]
+        entries["best efficiency"] = Line2D([], [], color="white", markersize=8, **_STAR)
     drawing.legend(figure, entries)
 
 
@@ -170,5 +177,5 @@ def _draw_series(
         axes.fill_between(along, value - width, value + width, color=pen.colour, alpha=shade, lw=0)
         axes.plot(along, value, color=pen.colour, linewidth=1.1 if bars else 0.8)
         if curve.best:
-            star = _STAR | {"markersize": 9 if bars else 6.5, "zorder": 4}
+            star = _STAR | {"markersize": 9 if bars else 5.5, "zorder": 4}
             drawing.dots(axes, display, [curve.best], (x, name), pen, False, **star)

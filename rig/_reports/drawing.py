@@ -61,8 +61,7 @@ class Pen:
     marker: str
 
     def handle(self, line: bool = True) -> Line2D:
-        style = "-" if line else ""
-        return Line2D([], [], color=self.colour, marker=self.marker, linestyle=style)
+        return Line2D([], [], color=self.colour, marker=self.marker, linestyle="-" if line else "")
 
 
 def pen(index: int) -> Pen:
@@ -123,7 +122,8 @@ def dots(
         dx, dy = (shown(display, n, [pair[i].u95 for pair in pairs]) for i, n in enumerate(names))
         axes.errorbar(x, y, dy, dx, elinewidth=0.6, **style)
     else:
-        axes.plot(x, y, **({"markersize": 2.2} | style))
+        style.setdefault("markersize", 2.2)
+        axes.plot(x, y, **style)
 
 
 def legend(figure: Figure, entries: Mapping[str, Any]) -> None:

@@ -8,7 +8,9 @@ import functools
 import itertools
 from collections.abc import Sequence
 
+import matplotlib
 import numpy as np
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -20,6 +22,8 @@ from rig._reports.campaign import Campaign, State
 from rig._results.display import Display
 
 _MOST_PANELS = 6
+# Light enough throughout for black contours and labels to show.
+_SHADES = ListedColormap(matplotlib.colormaps["YlGnBu"](np.linspace(0, 0.62, 128)))
 _Hill = tuple[State, Array]
 
 
@@ -46,7 +50,8 @@ def surface(curves: Sequence[Curve]) -> Array | None:
         if low >= high:
             return None
         for share in np.linspace(0, 1, 12, endpoint=fast == lines[-1][0]):
-            x = np.linspace(*((1 - share) * xa[[0, -1]] + share * xb[[0, -1]]), 120)
+            first, last = (1 - share) * xa[[0, -1]] + share * xb[[0, -1]]
+            x = np.linspace(first, last, 120)
             inside = np.clip(x, low, high)
             a, b = np.interp(inside, xa, ya), np.interp(inside, xb, yb)
             beyond = np.interp(x, xa, ya) - a + np.interp(x, xb, yb) - b
@@ -73,7 +78,7 @@ def section(campaign: Campaign) -> Section:
             some = hills[at : at + _MOST_PANELS]
             draw = functools.partial(_draw, campaign.display, some, name)
             stem = f"hill-{len(plots) + 1}" if plots else "hill"
-            size = (3.3, 5.0) if len(some) == 1 else (0.4 + 2.2 * -(-len(some) // 2), PAGE_WIDTH)
+            size = (3.3, 5.0) if len(some) == 1 else (0.4 + 1.95 * -(-len(some) // 2), PAGE_WIDTH)
             plots.append(Plot(stem, caption, draw, *size))
     return Section("Hill chart", plots)
 
@@ -89,9 +94,16 @@ def _draw(display: Display, hills: Sequence[_Hill], name: str, figure: Figure) -
     for axes, (state, mesh) in zip(grid.flat, hills, strict=False):
         names = ("flow", "speed", name)
         x, y, z = (drawing.shown(display, n, m) for n, m in zip(names, mesh, strict=True))
-        filled = axes.contourf(x, y, z, levels, cmap="YlGnBu", extend="min", alpha=0.8)
+        filled = axes.contourf(x, y, z, levels, cmap=_SHADES, extend="min")
         lines = axes.contour(x, y, z, levels, colors="#222222", linewidths=0.35)
-        axes.clabel(lines, fmt="%g", fontsize=6, inline_spacing=2, colors="black")
+        axes.clabel(
+            lines,
+            levels[::-1][1 :: 1 + (len(hills) > 1)][::-1],
+            fmt="%g",
+            fontsize=6,
+            inline_spacing=2,
+            colors="black",
+        )
         for trace in state.traces:
             found = [point.results for point in trace.tested.points]
             ink = drawing.Pen("black", ".")

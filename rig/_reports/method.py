@@ -56,7 +56,8 @@ def _instrument(results: Results, channel: Channel) -> list[str]:
             f"{spec.source} ({results.rig.file.devices[spec.source.partition('.')[0]].profile})"
         )
     else:
-        origin = stored or ("typed in" if spec.manual else "its column")
+        origin = "typed in" if spec.manual else "its column"
+        origin = f"column {stored}" if stored == spec.column else stored or origin
     accuracy = str(spec.accuracy or ("in its value" if channel.accuracy else "not given"))
     accuracy += ", rectangular" * (spec.distribution == "rectangular")
     return [
@@ -75,8 +76,10 @@ def _calibration(channel: Channel) -> Iterator[str]:
         yield from (f"{words}{value}" for words, value in parts.items() if value)
         if given.points:
             yield f"degree {given.degree} through {len(given.points)} points"
-    parts = {"K-factor ": spec.k_factor, "gain ": spec.gain != 1 and f"{spec.gain:.9g}"}
-    yield from (f"{words}{value}" for words, value in parts.items() if value)
+    if spec.k_factor:
+        yield f"K-factor {spec.k_factor}"
+    if spec.gain != 1:
+        yield f"gain {spec.gain:.9g}"
     if spec.offset:
         yield f"offset {spec.offset}"
 

@@ -1,13 +1,14 @@
 """Each published method's prediction from the pump's rating, against the measured best point."""
 
 import functools
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 
 from matplotlib.figure import Figure
 
 from reduction._curves import Curve
-from reduction._estimate import Estimate
+from reduction._estimate import Estimate, rounded
 from reduction._prediction import Duty, Prediction, predict_turbine
 from rig._reports import drawing
 from rig._reports.blocks import Block, Plot, Section
@@ -70,7 +71,7 @@ def _blocks(campaign: Campaign, pump: Duty, states: Sequence[State], name: str) 
     rows = [["measured", *(display.text(n, best.get(n)) for n in names), "", "", ""]]
     for each in found:
         values = [(n, getattr(each.turbine, n)) for n in names]
-        cells = [f"{float(f'{display.unit(n).from_si(x):.3g}'):g}" if x else "" for n, x in values]
+        cells = [_three_figures(display.unit(n).from_si(x)) if x else "" for n, x in values]
         errors = [str(_error(each, curve, n)) for n in ("flow", "head")]
         rows.append([_method(each), *cells, *errors, each.outside_range or ""])
     headings = ["method", *map(display.heading, names), "error in Q (%)", "error in H (%)", "range"]
@@ -79,6 +80,10 @@ def _blocks(campaign: Campaign, pump: Duty, states: Sequence[State], name: str) 
         "is the measurement's alone: the rating is taken as exact." + campaign.leaves_out
     )
     yield Grid("Predicted best points", headings, rows, [note])
+
+
+def _three_figures(value: float) -> str:
+    return rounded(value, 10.0 ** (math.floor(math.log10(value)) - 1))[0]
 
 
 def _method(prediction: Prediction) -> str:
@@ -97,7 +102,6 @@ def _draw(display: Display, curve: Curve, found: Sequence[Prediction], figure: F
     star = drawing.Pen("black", "*")
     drawing.dots(plane, display, [curve.best or {}], pair, star, markersize=10)
     drawing.label(plane, display, *pair)
-    entries = {"measured": star.handle(line=False)}
     for row, each in enumerate(found):
         pen = drawing.pen(row)
         face = "white" if each.outside_range else pen.colour
@@ -113,4 +117,4 @@ def _draw(display: Display, curve: Curve, found: Sequence[Prediction], figure: F
         axes.axvline(0, color="black", linewidth=0.6)
         axes.set_yticks(range(len(found)), [_method(each) * (name == "flow") for each in found])
         axes.set(xlabel=f"Error in {name} (%)", ylim=(len(found) - 0.5, -0.5))
-    plane.legend(list(entries.values()), list(entries), loc="upper left")
+    plane.legend([star.handle(line=False)], ["measured"], loc="upper left", markerscale=2.5)

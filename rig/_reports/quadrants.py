@@ -11,7 +11,9 @@ from rig._reports import drawing
 from rig._reports.blocks import Block, Plot, Section
 from rig._reports.campaign import Campaign
 from rig._reports.drawing import Values
+from rig._reports.suction import suction_tests
 from rig._results.display import Display
+from rig._wording import counted
 
 _NAMES = {
     "I": "I pump", "II": "II dissipation", "III": "III turbine", "IV": "IV reverse pump",
@@ -32,7 +34,7 @@ def section(campaign: Campaign) -> Section:
                 sure = "head" in point and point["head"].u95 < _ROUGHEST_HEAD * point["head"].value
                 units = unit_quantities(point) if sure else {}
                 found[point.quadrant].append({**point.results, **units})
-        if not found:
+        if not found or (len(found) == 1 and any(suction_tests(campaign, state.source))):
             continue
         every = [each for members in found.values() for each in members]
         pairs = [("speed", "flow")]
@@ -41,7 +43,7 @@ def section(campaign: Campaign) -> Section:
         if len(pairs) > 1:
             caption += " With E = gH, n_ED = nD/√E, Q_ED = Q/(D²√E) and T_ED = T/(ρD³E)."
             if lacking := sum("n_ed" not in each for each in every):
-                caption += f" These omit {lacking} with a head under ten times its U95."
+                caption += f" These omit {counted(lacking, 'point')} with too little head."
         caption += f" Error bars are U95.{campaign.leaves_out}"
         draw = functools.partial(_draw, campaign.display, dict(found), pairs)
         name = f"four-quadrants-{len(blocks) + 1}" if blocks else "four-quadrants"

@@ -26,7 +26,7 @@ def points_section(campaign: Campaign) -> Section:
         )
     for results in campaign.inputs:
         if results.points:
-            title = campaign.titled(counted(len(results.points), "point"), results)
+            title = campaign.titled(f"Results at {counted(len(results.points), 'point')}", results)
             grid = points_grid(results, title=title)
             note = "± is U95, and an empty cell is unknown." + campaign.leaves_out
             note += " The points are not converted as the curves are." * bool(campaign.conversion)

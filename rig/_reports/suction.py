@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from reduction._characteristics import is_suction_test, npsh3
@@ -29,13 +28,13 @@ class _Series:
     critical: dict[str, Estimate]
 
 
-def _series(campaign: Campaign, results: Results) -> Iterator[_Series]:
+def suction_tests(campaign: Campaign, results: Results) -> Iterator[_Series]:
     """Points that share their labels, but for the innermost sweep's."""
     sweeps = tomllib.loads(results.run.header.sequence).get("sweep", [])
     varied = {"repeat", "time", *(sweep["set"] for sweep in sweeps[-1:])}
     groups: dict[tuple[tuple[str, float | str], ...], list[Point]] = defaultdict(list)
     for point in results.points:
-        if point.has("npsh", "head", "flow") and not point.excluded:
+        if point.has("npsh", "sigma", "flow") and not point.excluded:
             groups[tuple(item for item in point.labels.items() if item[0] not in varied)] += [point]
     for labels, points in groups.items():
         if is_suction_test(points):
@@ -47,32 +46,36 @@ def _series(campaign: Campaign, results: Results) -> Iterator[_Series]:
 
 def section(campaign: Campaign) -> Section:
     display = campaign.display
-    tests = [series for results in campaign.inputs for series in _series(campaign, results)]
+    tests = [series for results in campaign.inputs for series in suction_tests(campaign, results)]
     rows = []
     for state in campaign.states:
         if points := [p for p in state.points if p.has("npsh", "sigma") and not p.excluded]:
             ends = [
                 display.text(name, pick((p[name] for p in points), key=lambda e: e.value))
-                for name in ("npsh", "sigma")
-                for pick in (min, max)
+                for name, pick in (("npsh", min), ("npsh", max), ("sigma", min))
             ]
             rows.append([state.name, *ends])
     if not rows:
         return Section("", [])
     npsh = display.heading("npsh")
-    headings = ["impeller", f"least {npsh}", f"most {npsh}", "least σ", "most σ"]
+    headings = ["impeller", f"least {npsh}", f"most {npsh}", "least σ"]
     blocks: list[Block] = [
         "NPSH = (p_abs − p_v)/ρg + V²/2g + z at the low-pressure side, and Thoma's σ = NPSH/H.",
         Grid("What the rig made available", headings, rows),
     ]
     if tests:
         caption = (
-            "Head against NPSH, and efficiency against σ, with U95. Dashed lines are 97 % of the "
-            "full head, and stars mark NPSH3." + campaign.leaves_out
+            "The fall in performance with NPSH, and with σ taken over the full head. Error bars "
+            "are U95, dashed lines 97 % of the full head, and stars NPSH3." + campaign.leaves_out
         )
         blocks += [Plot("npsh", caption, functools.partial(_draw, display, tests))]
         blocks += [_grid(display, tests)]
-    return Section("Suction: NPSH and σ", blocks)
+    findings = [
+        f"NPSH3 ({test.name}): {display.text('npsh', found)} {display.unit_text('npsh')}."
+        for test in tests
+        if (found := test.critical.get("npsh"))
+    ]
+    return Section("Suction: NPSH and σ", blocks, findings)
 
 
 def _grid(display: Display, tests: Sequence[_Series]) -> Grid:
@@ -103,13 +106,16 @@ def _draw(display: Display, tests: Sequence[_Series], figure: Figure) -> None:
     panels = figure.subplots(1, 2)
     for index, test in enumerate(tests):
         pen = drawing.pen(index)
-        found = [p.results for p in sorted(test.points, key=lambda point: point["npsh"].value)]
+        points = sorted(test.points, key=lambda point: point["npsh"].value)
+        # Over each point's own head, σ would rise again as the head collapses.
+        full = test.critical.get("head", points[-1]["head"]).number
+        found = [{**p.results, "sigma": Estimate(p["npsh"].number / full)} for p in points]
         for axes, pair in zip(panels, pairs, strict=True):
             drawing.dots(axes, display, found, pair, pen, linestyle="-", linewidth=0.7)
             drawing.label(axes, display, *pair)
         if test.critical:
             fallen = Estimate(0.97 * test.critical["head"].value)
-            level = float(np.asarray(drawing.shown(display, "head", fallen.value)))
+            level = display.unit("head").from_si(fallen.value)
             panels[0].axhline(level, color=pen.colour, linewidth=0.6, linestyle="--")
             star = {"marker": "*", "markersize": 10, "markeredgecolor": "black", "zorder": 4}
             at = [test.critical | {"head": fallen}]

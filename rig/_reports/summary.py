@@ -26,6 +26,7 @@ class Headline:
 class Summary:
     headlines: Sequence[Headline]
     cautions: Sequence[str]
+    impellers: Grid | None
     inputs: Sequence[Grid]
 
 
@@ -44,7 +45,28 @@ def summarise(campaign: Campaign) -> Summary:
         Grid(name, [], [[item, text] for item, text in _facts(results) if text], keys=2)
         for results, name in campaign.inputs.items()
     ]
-    return Summary(list(_headlines(campaign)), cautions, inputs)
+    return Summary(list(_headlines(campaign)), cautions, _impellers(campaign), inputs)
+
+
+def _impellers(campaign: Campaign) -> Grid | None:
+    """Each state's highest peak, where there are several to compare."""
+    best = [max(s.traces, key=lambda trace: trace.peak) for s in campaign.states if s.traces]
+    reached = [trace for trace in best if trace.curve.best]
+    if len(reached) < 2 or len({trace.curve.power for trace in reached}) > 1:
+        return None
+    display, curve = campaign.display, reached[0].curve
+    names = (curve.efficiency, "flow", "head", str(curve.power))
+    rows = [
+        [trace.name, *(display.text(name, trace.curve.best.get(name)) for name in names)]
+        if trace.curve.best
+        else [trace.name, "not reached", "", "", ""]
+        for trace in best
+    ]
+    note = (
+        "Shared instruments move these together, so overlapping intervals do not show that two "
+        "are alike; patrig compare tests their difference."
+    )
+    return Grid("", ["each impeller's best", *map(display.heading, names)], rows, [note])
 
 
 def _headlines(campaign: Campaign) -> Iterator[Headline]:

@@ -4,6 +4,7 @@ import dataclasses
 import functools
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -54,7 +55,8 @@ def _budgets(campaign: Campaign, inputs: Sequence[Results], name: str) -> Iterat
         (t for t in campaign.traces if t.source in inputs), key=lambda t: t.peak, default=None
     )
     if trace and (best := trace.tested.best):
-        near = min(trace.tested.points, key=lambda p: abs(p["flow"].value - best["flow"].value))
+        peak = best["flow"].value
+        near = min(trace.tested.points, key=lambda point: abs(point["flow"].value - peak))
         chosen = [pair for pair in usable if pair[1].inputs is near.inputs]
         why = f"the nearest to the best point of {trace.name}"
     else:
@@ -66,14 +68,26 @@ def _budgets(campaign: Campaign, inputs: Sequence[Results], name: str) -> Iterat
     caption = f"Each source's share of the variance at {where}{f', {why}' * bool(chosen)}."
     draw = functools.partial(_draw, display, found)
     yield Plot(name, caption + campaign.leaves_out, draw, 0.7 + 0.23 * len(found))
-    yield budget_grid(display, found, f"Shares of the variance at {where}")
+    yield _budget(display, found, f"Shares of the variance at {where}")
     if trace and (best := trace.curve.best):
         names = ("flow", "head", str(trace.curve.power), trace.curve.efficiency)
         title = f"Shares of the variance at the fitted best point: {trace.name}"
         notes = [campaign.conversion.strip()] if campaign.conversion else []
-        yield budget_grid(display, {n: best[n] for n in names}, title, notes)
+        yield _budget(display, {n: best[n] for n in names}, title, notes)
     if not _is_converted(results):
         yield _side_by_side(display, point, where)
+
+
+def _budget(
+    display: Display, found: dict[str, Estimate], title: str, notes: Sequence[str] = ()
+) -> Grid:
+    """With all scatter in one row: that of channels which move together is no one channel's."""
+    grid = budget_grid(display, found, title, notes)
+    shares = [e.random**2 / (e.random**2 + e.systematic**2) for e in found.values() if e.u95]
+    cells = [f"{100 * share:.1f} %" if share >= 0.0005 else "" for share in shares]
+    rows = [row for row in grid.rows[:-1] if row[1] != "random"]
+    rows += [["scatter", "random", *cells]] * any(cells)
+    return dataclasses.replace(grid, rows=[*rows, grid.rows[-1]])
 
 
 def _side_by_side(display: Display, point: Point, where: str) -> Grid:
@@ -92,7 +106,7 @@ def _side_by_side(display: Display, point: Point, where: str) -> Grid:
         f"Every error is drawn at random {_TRIALS} times, from a fixed seed, and put through the "
         "same equations. The intervals agree if both ends lie within a fifth of U95."
     )
-    headings = ["result", "linear interval", "95 % of trials", "they"]
+    headings = ["result", "linear interval", "95 % of trials", "verdict"]
     return Grid(f"Monte Carlo check at {where}", headings, rows, [note])
 
 
@@ -109,14 +123,15 @@ def _monte_carlo(campaign: Campaign, results: Results) -> Iterator[Block]:
         ranked = sorted(points, key=roughness, reverse=True)
         rest = np.linspace(most // 2, len(ranked) - 1, most - most // 2).astype(int)
         picked = {*ranked[: most // 2], *(ranked[index] for index in rest)}
-        which = f"{len(picked)} of the {which}, the {most // 2} least certain among them"
+        which = f"{len(picked)} of the {which}, including the {most // 2} least certain"
         points = [point for point in points if point in picked]
     grid = monte_carlo_grid(dataclasses.replace(results, points=points), _TRIALS)
     failed = len({row[0] for row in grid.rows})
+    about = f" of {campaign.inputs[results]}" * (len(campaign.inputs) > 1)
     verdict = "holds for every result"
     if failed:
         verdict = f"fails at {counted(failed, 'point')}; there, use the trials' interval below"
-    yield f"{campaign.titled('Monte Carlo', results)}, at {which}: the linear interval {verdict}."
+    yield f"The check{about} ran at {which}. The linear interval {verdict}."
     if failed:
         grid = dataclasses.replace(grid, title="Where the linear interval fails", notes=())
         yield Folded(grid) if len(grid.rows) > _MOST_ROWS else grid
@@ -131,15 +146,20 @@ def _draw(display: Display, found: Mapping[str, Estimate], figure: Figure) -> No
     named = [source for source in ranked[:6] if max(shares[source].values()) >= 1]
     others = [source for source in ranked if source not in named]
     parts = [(source, [source], drawing.COLOURS[i], "") for i, source in enumerate(named)]
-    parts += [("other systematic", others, "#555555", ""), ("random", [""], "#bbbbbb", "////")]
+    parts += [("other systematic", others, "#555555", ""), ("scatter", [""], "#bbbbbb", "////")]
     axes, left, entries = figure.subplots(), np.zeros(len(found)), {}
     for title, sources, colour, hatch in parts:
         widths = np.array([sum(shares[source][name] for source in sources) for name in found])
         if widths.max() < 0.05:
             continue
-        look = {"facecolor": colour, "hatch": hatch, "edgecolor": "white", "linewidth": 0.5}
+        look: dict[str, Any] = {
+            "facecolor": colour,
+            "hatch": hatch,
+            "edgecolor": "white",
+            "linewidth": 0.5,
+        }
         axes.barh(range(len(found)), widths, 0.72, left, **look)
-        left, entries[title] = left + widths, Patch(**look)  # type: ignore[arg-type]
+        left, entries[title] = left + widths, Patch(**look)
     axes.set_yticks(range(len(found)), [display.title(name) for name in found])
     axes.set(xlabel="Share of the variance (%)", xlim=(0, 100), ylim=(len(found) - 0.5, -0.5))
     axes.grid(False)

@@ -57,9 +57,9 @@ def section(campaign: Campaign) -> Section:
     blocks: list[Block] = [_DEFINED, Plot("unit-quantities", caption, draw, 2.55)]
     best = [max(state.traces, key=lambda trace: trace.peak) for state in states if state.traces]
     rows = [
-        [trace.name, *(str(found.get(name, "")) for name in _HEADINGS)]
+        [trace.name, *(str(units.get(name, "")) for name in _HEADINGS)]
         for trace in best
-        if (found := _at_best(trace.tested))
+        if (units := _at_best(trace.tested))
     ]
     if rows:
         blocks.append(Grid("At each impeller's best point", ["curve", *_HEADINGS.values()], rows))
@@ -100,9 +100,16 @@ def runaway_section(campaign: Campaign) -> Section:
         "From the lightly loaded points, taken to zero torque. Runaway speed and flow go as √H; "
         "they are given at about the highest head tested." + campaign.leaves_out
     )
+    weighed = {"torque", "arm_mass", "arm_force", "shaft_power"}
+    if not all(weighed & results.channels.keys() for results in campaign.inputs):
+        note += " Where torque is found from electric power, the generator still drags at zero."
     caption = "Torque against unit speed and unit flow, with U95. Stars mark runaway."
     plot = Plot("runaway", caption, functools.partial(_draw_runaway, display, sets, ends), 2.55)
-    return Section("Runaway", [Grid("At zero torque", headings, rows, [note]), plot])
+    findings = [
+        f"Runaway ({name}): {speed} {display.unit_text('speed')} at a head of {head}."
+        for name, _, _, head, speed, _ in rows
+    ]
+    return Section("Runaway", [Grid("At zero torque", headings, rows, [note]), plot], findings)
 
 
 def _draw_runaway(display: Display, sets: _Sets, ends: Sequence[Values], figure: Figure) -> None:
