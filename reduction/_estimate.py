@@ -7,7 +7,7 @@ share an instrument share its variable, so its error cancels in their difference
 import functools
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,9 +17,9 @@ from uncertainties import nominal_value
 from uncertainties.core import AffineScalarFunc, LinearCombination, Variable
 
 from reduction._equations import Number
+from reduction._student import COVERAGE_FACTOR, student
 
 Array = NDArray[np.float64]
-COVERAGE_FACTOR = 1.96
 
 
 @dataclass(frozen=True)
@@ -67,13 +67,6 @@ def uncertain(
     return combination(value, [(new_variable(source), standard_uncertainty)])
 
 
-def student(dof: Number) -> Number:
-    """The two-sided 95 % point of Student's t; 1.96 where nothing was estimated from scatter."""
-    from scipy.special import stdtrit
-
-    return np.maximum(stdtrit(dof, 0.975), COVERAGE_FACTOR)
-
-
 def source_of(variable: Any) -> Source:
     """A plain `ufloat` has no Source, and counts as a systematic error of its own."""
     tag = variable.tag
@@ -90,15 +83,23 @@ class Share:
     fraction: float
 
 
-@dataclass(frozen=True, eq=False)
 class Estimate:
     """A result in SI. `number` is an `uncertainties` number, for further arithmetic."""
 
-    number: Number
+    def __init__(self, number: Number) -> None:
+        self.value = float(nominal_value(number))
+        self._make_number: Callable[[], Number] = lambda: number
 
-    @property
-    def value(self) -> float:
-        return float(nominal_value(self.number))
+    @classmethod
+    def _deferred(cls, value: float, u95: float, make_number: Callable[[], Number]) -> "Estimate":
+        """Most estimates are only ever printed, and then need no `uncertainties` number."""
+        estimate = cls.__new__(cls)
+        estimate.value, estimate.u95, estimate._make_number = value, u95, make_number
+        return estimate
+
+    @functools.cached_property
+    def number(self) -> Number:
+        return self._make_number()
 
     def _components(self) -> list[tuple[Source, float]]:
         weights = getattr(self.number, "derivatives", {})
@@ -210,6 +211,6 @@ def intervals(variables: Sequence[Any], weights: Array) -> Array:
 
 
 def square_root(covariance: Array) -> Array:
-    """The symmetric root, with any negative part left out."""
+    """The symmetric root of a matrix, or of each in a stack, with any negative part left out."""
     values, vectors = np.linalg.eigh(covariance)
-    return np.asarray((vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T)
+    return np.asarray((vectors * np.sqrt(np.maximum(values, 0))[..., None, :]) @ vectors.mT)

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from reduction._equations import Number
-from reduction._estimate import COVERAGE_FACTOR, Array, Source
+from reduction._estimate import Array, Source
+from reduction._student import COVERAGE_FACTOR
 
 
 @dataclass(frozen=True)

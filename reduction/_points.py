@@ -3,17 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reduction._bench import ROLES, Bench
-from reduction._estimate import Estimate, combination, shared_variable
+from reduction._bench import Bench
+from reduction._estimate import Estimate
 from reduction._flags import flags_of_results, flags_of_samples
+from reduction._propagation import Propagation
 from reduction._samples import Summary, summarise
-from reduction._scatter import scatter_terms
-from reduction._series import STEP
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,48 +86,11 @@ def _reduce_alike(
     bench: Bench, channels: Sequence[str], observations: Sequence[Mapping[str, Summary]]
 ) -> Iterator[Point]:
     """Points that have the same channels share one pass through the equations."""
-    means = {name: np.array([each[name].mean for each in observations]) for name in channels}
-    inputs = bench.inputs(means)
-
-    zeros = np.zeros(len(observations))
-
-    def each(values: Any) -> list[float]:
-        return list((values + zeros).tolist())
-
-    errors = {
-        name: [(shared_variable(source), each(error)) for source, error in known.errors(value)]
-        for name, value in (means | inputs).items()
-        if (known := bench.instruments.get(name))
-    }
-    values = {name: each(value) for name, value in bench.evaluate(inputs).items()}
-    slopes: dict[str, list[tuple[str, list[float]]]] = defaultdict(list)
-    varying = [name for name in inputs if name in ROLES or errors.get(name)]
-    # Each input takes its complex step in a row of its own, so that one pass serves for all.
-    steps = 1j * STEP * np.eye(len(varying))[:, :, None] + zeros
-    stepped = {name: inputs[name] + step for name, step in zip(varying, steps, strict=True)}
-    for result, rows in bench.evaluate(inputs | stepped).items():
-        if np.iscomplexobj(rows):
-            found = zip(varying, (rows.imag / STEP).tolist(), strict=True)
-            slopes[result] = [(name, slope) for name, slope in found if any(slope)]
-    given = {name: each(value) for name, value in (means | inputs).items()}
-    below = bench.denominators(channels)
-
-    for i, summaries in enumerate(observations):
-        terms = defaultdict(list, scatter_terms(summaries))
-        for name, sources in errors.items():
-            terms[name] += [(variable, error[i]) for variable, error in sources]
-        results = {}
-        for result, value in values.items():
-            weights: dict[Any, float] = defaultdict(float)
-            for name, slope in slopes[result]:
-                for variable, weight in terms[name]:
-                    weights[variable] += slope[i] * weight
-            if np.isfinite(value[i]):
-                results[result] = Estimate(combination(value[i], weights.items()))
+    found, below = Propagation(bench, channels, observations), bench.denominators(channels)
+    for summaries, inputs, results in zip(observations, found.inputs, found.results, strict=True):
         for ratio, denominator in below.items():
             if denominator not in results or not results[denominator].significant:
                 results.pop(ratio, None)
-        measured = {name: Estimate(combination(x[i], terms[name])) for name, x in given.items()}
-        flags = (*flags_of_samples(bench, summaries), *flags_of_results(bench, measured, results))
+        flags = (*flags_of_samples(bench, summaries), *flags_of_results(bench, inputs, results))
         results.pop("reynolds", None)
-        yield Point(bench, measured, results, flags)
+        yield Point(bench, inputs, results, flags)

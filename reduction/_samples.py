@@ -5,16 +5,20 @@ at zero frequency, and the slowest cosines over the window each measure that ind
 (Müller's equal-weighted cosine estimator). Channels need not share sample times to share cosines.
 """
 
-import functools
 import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from reduction._equations import Number
 from reduction._estimate import Array
+from reduction._student import grubbs_limit
 
 _MOST_COSINES = 64
 _MOST_TIMES = 1024
+_MOST_AT_ONCE = 20_000  # samples
 _FEWEST_FOR_SPECTRUM = 6
 _OUTLIER_RISK = 0.001
 
@@ -37,19 +41,6 @@ class Summary:
     drift: float = 0.0
 
 
-@functools.lru_cache(maxsize=512)
-def grubbs_limit(count: int, risk: float) -> float:
-    """The largest deviation, in standard deviations, that `count` normal samples should hold.
-
-    >>> round(grubbs_limit(8, 0.05), 4)
-    2.1266
-    """
-    from scipy.special import stdtrit
-
-    t = stdtrit(count - 2, risk / (2 * count))
-    return float((count - 1) / math.sqrt(count) * math.sqrt(t * t / (count - 2 + t * t)))
-
-
 def summarise(
     values: Array,
     times: Array | None = None,
@@ -65,63 +56,117 @@ def summarise(
     >>> summarise(np.array([1.0, 9.0]), root=True).mean
     4.0
     """
+    span = window or ((times[0], times[-1]) if times is not None and len(times) else (0.0, 1.0))
+    return summarise_windows(values, times, [(0, len(values))], [span], root=root)[0]
+
+
+def summarise_windows(
+    values: Array,
+    times: Array | None,
+    rows: Sequence[Sequence[int]],
+    windows: Sequence[tuple[float, float]],
+    *,
+    root: bool = False,
+) -> list[Summary]:
+    """`summarise` for each (first, after last) pair of rows. Those of one length go together."""
     if root:
-        roots = summarise(np.sign(values) * np.sqrt(np.abs(values)), times, window)
-        slope = 2 * max(abs(roots.mean), roots.deviation)
-        return replace(
-            roots, mean=roots.mean * abs(roots.mean), deviation=slope * roots.deviation,
-            parts=slope * roots.parts, spike=slope * roots.spike, drift=slope * roots.drift,
-        )  # fmt: skip
+        roots = summarise_windows(np.sign(values) * np.sqrt(np.abs(values)), times, rows, windows)
+        return [_squared(summary) for summary in roots]
     good = np.isfinite(values)
-    count = int(np.count_nonzero(good))
-    missing = len(values) - count
-    kept = values[good] if missing else values
-    if count == 0 or kept.min() == kept.max():
-        return Summary(float(kept[0]) if count else math.nan, count, missing)
-    mean = float(kept.sum() / count)
-    departures = kept - mean
-    deviation = math.sqrt(departures @ departures / (count - 1))
-    largest = float(np.abs(departures).max())
-    outlier = count > 6 and largest > deviation * grubbs_limit(count, _OUTLIER_RISK)
-    spike = largest if outlier else 0.0
-    if times is None or count < _FEWEST_FOR_SPECTRUM or not times[-1] > times[0]:
-        parts = np.where(good, values - mean, 0.0) / math.sqrt(count * (count - 1))
-        return Summary(mean, count, missing, deviation, parts, spike=spike)
-    start, end = window or (times[0], times[-1])
-    cosines = _project(departures, ((times[good] if missing else times) - start) / (end - start))
-    shares = np.cumsum(cosines * cosines) / deviation**2
-    parts = cosines * _roll_off(departures, len(cosines))
-    return Summary(mean, count, missing, deviation, parts, shares, spike, _drift(cosines))
+    alike: dict[int, list[int]] = defaultdict(list)
+    for index, (first, last) in enumerate(rows):
+        alike[int(np.count_nonzero(good[first:last]))].append(index)
+    found: dict[int, Summary] = {}
+    for count, indices in alike.items():
+        size = max(1, _MOST_AT_ONCE // max(count, 1))
+        for batch in (indices[at : at + size] for at in range(0, len(indices), size)):
+            cuts = [slice(*rows[index]) for index in batch]
+            places = None
+            if times is not None and count >= _FEWEST_FOR_SPECTRUM:
+                starts, ends = np.array([windows[index] for index in batch]).T[:, :, None]
+                places = (_stack(times, good, cuts) - starts) / np.maximum(ends - starts, 1e-12)
+            masks = [good[cut] for cut in cuts]
+            found.update(
+                zip(batch, _summaries(_stack(values, good, cuts), places, masks), strict=True)
+            )
+    return [found[index] for index in range(len(rows))]
+
+
+def _stack(column: Array, good: Number, cuts: list[slice]) -> Array:
+    kept = [column[cut][good[cut]] for cut in cuts]
+    return kept[0][None] if len(kept) == 1 else np.array(kept)
+
+
+def _squared(roots: Summary) -> Summary:
+    slope = 2 * max(abs(roots.mean), roots.deviation)
+    return replace(
+        roots, mean=roots.mean * abs(roots.mean), deviation=slope * roots.deviation,
+        parts=slope * roots.parts, spike=slope * roots.spike, drift=slope * roots.drift,
+    )  # fmt: skip
+
+
+def _summaries(kept: Array, places: Array | None, masks: list[Number]) -> Iterator[Summary]:
+    """One for each row of good samples. `places` are their times, as shares of the window."""
+    count = kept.shape[1]
+    if count < 2:
+        for row, mask in zip(kept.tolist(), masks, strict=True):
+            yield Summary(row[0] if row else math.nan, count, len(mask) - count)
+        return
+    constant, firsts = kept.min(axis=1) == kept.max(axis=1), kept[:, 0].tolist()
+    means = kept.mean(axis=1)
+    departures = np.subtract(kept, means[:, None], out=kept)
+    squares = np.where(constant, 1.0, np.vecdot(departures, departures))
+    deviations = np.sqrt(squares / (count - 1))
+    largest = np.maximum(departures.max(axis=1), -departures.min(axis=1))
+    limit = grubbs_limit(count, _OUTLIER_RISK) if count > 6 else math.inf
+    spikes = np.where(largest > limit * deviations, largest, 0.0)
+    if places is not None:
+        cosines = _project(departures, places)
+        shares = np.cumsum(cosines * cosines, axis=1) / deviations[:, None] ** 2
+        lag_1 = np.vecdot(departures[:, 1:], departures[:, :-1]) / squares
+        parts, drifts = (
+            cosines * _roll_off(lag_1, count, cosines.shape[1]),
+            _drift(cosines).tolist(),
+        )
+    facts = zip(masks, means.tolist(), deviations.tolist(), spikes.tolist(), strict=True)
+    for i, (mask, mean, deviation, spike) in enumerate(facts):
+        known = count, len(mask) - count
+        if constant[i]:
+            yield Summary(firsts[i], *known)
+        elif places is not None:
+            yield Summary(mean, *known, deviation, parts[i], shares[i], spike, drifts[i])
+        else:
+            by_row = np.zeros(len(mask))
+            by_row[mask] = departures[i] / math.sqrt(count * (count - 1))
+            yield Summary(mean, *known, deviation, by_row, spike=spike)
 
 
 def _project(departures: Array, places: Array) -> Array:
     """The weight of each cosine, scaled so that white noise gives it the variance of the mean."""
-    count = len(departures)
+    count = departures.shape[1]
     orders = np.arange(1, min(count - 1, _MOST_COSINES) + 1) * math.pi
+    weights: Number = np.full(count, 1 / count)
     if count > _MOST_TIMES:
-        bins = np.clip((places * _MOST_TIMES).astype(np.intp), 0, _MOST_TIMES - 1)
-        weights = np.bincount(bins, minlength=_MOST_TIMES) / count
-        departures = np.asarray(np.bincount(bins, departures, _MOST_TIMES), dtype=float)
-        places = (np.arange(_MOST_TIMES) + 0.5) / _MOST_TIMES
-    else:
-        weights = np.full(count, 1 / count)
-    waves = np.cos(orders[:, None] * places)
-    variances = np.maximum((waves * waves) @ weights - (waves @ weights) ** 2, 1e-12)
-    return np.asarray(waves @ departures / (count * np.sqrt(variances)))
+        bins = np.clip(places * _MOST_TIMES, 0, _MOST_TIMES - 1).astype(np.intp)
+        weights = np.array([[np.bincount(row, minlength=_MOST_TIMES) / count] for row in bins])
+        pairs = zip(bins, departures, strict=True)
+        departures = np.array([np.bincount(row, x, _MOST_TIMES) for row, x in pairs])
+        places = ((np.arange(_MOST_TIMES) + 0.5) / _MOST_TIMES)[None]
+    waves = np.cos(orders[:, None] * places[:, None, :])
+    variances = np.vecdot(waves * waves, weights) - np.vecdot(waves, weights) ** 2
+    scale = count * np.sqrt(np.maximum(variances, 1e-12))
+    return np.asarray(np.vecdot(waves, departures[:, None, :]) / scale)
 
 
-def _roll_off(departures: Array, cosines: int) -> Array:
+def _roll_off(lag_1: Array, count: int, cosines: int) -> Array:
     """What each cosine lacks of the power at zero frequency, if the noise is of first order."""
-    count = len(departures)
-    lag_1 = float(departures[1:] @ departures[:-1] / (departures @ departures))
-    lag_1 = min(max(lag_1 + (1 + 3 * lag_1) / count, 0.0), max(1 - 4 / count, 0.0))
+    unbiased = np.clip(lag_1 + (1 + 3 * lag_1) / count, 0.0, 1 - 4 / count)[:, None]
     half_angles = np.arange(1, cosines + 1) * (math.pi / 2 / count)
-    return np.asarray(np.sqrt(1 + 4 * lag_1 / (1 - lag_1) ** 2 * np.sin(half_angles) ** 2))
+    return np.asarray(np.sqrt(1 + 4 * unbiased / (1 - unbiased) ** 2 * np.sin(half_angles) ** 2))
 
 
-def _drift(cosines: Array) -> float:
+def _drift(cosines: Array) -> Array:
     """A ramp is nearly all first cosine; noise puts as much into the next eight."""
-    others = cosines[1:9]
-    if len(others) < 8 or cosines[0] ** 2 < 5.04**2 * (others @ others) / 8:  # t at 99.9 %
-        return 0.0
-    return float(-cosines[0] * math.pi**2 / math.sqrt(8))
+    first, others = cosines[:, 0], cosines[:, 1:9]
+    clear = first**2 > 5.04**2 * np.vecdot(others, others) / 8  # t at 99.9 %
+    return np.where(clear & (others.shape[1] == 8), -first * math.pi**2 / math.sqrt(8), 0.0)

@@ -1,13 +1,14 @@
 """The random part of a point: the covariance of its channels' means."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping
-from typing import Any
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reduction._bench import HYDRAULIC
-from reduction._estimate import Array, Source, new_variable
+from reduction._estimate import Array, square_root
 from reduction._samples import Summary
 
 # The cosines used are the slowest that hold this share of the variance: under a third of the
@@ -15,24 +16,33 @@ from reduction._samples import Summary
 _FLAT_SHARE = 0.3
 _FEWEST_COSINES = 3
 
-Terms = list[tuple[Any, float]]
+
+@dataclass(frozen=True)
+class Scatter:
+    """For each point, one random error for each channel.
+
+    `weights[point, channel, error]` is the symmetric root of the covariance, which ties each error
+    most closely to its own channel. Errors of one of a point's `groups` share their `dofs`.
+    """
+
+    weights: Array
+    groups: NDArray[np.intp]
+    dofs: Array
 
 
-def scatter_terms(summaries: Mapping[str, Summary]) -> dict[str, Terms]:
-    """For each channel, the random variables in its mean and their weights."""
-    terms: dict[str, Terms] = {name: [] for name in summaries}
-    for names, parts, dof in _groups(summaries):
-        identity = object()
-        variables = [
-            new_variable(Source(name.replace("_", " "), identity, random=True, dof=dof))
-            for name in names
-        ]
-        # The symmetric root of the correlation ties each variable most closely to its own channel.
-        sizes = np.sqrt((parts * parts).sum(axis=1, keepdims=True)) + 1e-300
-        turns, weights, _ = np.linalg.svd(parts / sizes, full_matrices=False)
-        for name, row in zip(names, (sizes * (turns * weights) @ turns.T).tolist(), strict=True):
-            terms[name] = list(zip(variables, row, strict=True))
-    return terms
+def scatter_of(channels: Sequence[str], observations: Sequence[Mapping[str, Summary]]) -> Scatter:
+    shape = len(observations), len(channels)
+    covariance, dofs = np.zeros((*shape, len(channels))), np.full(shape, np.inf)
+    groups = np.zeros(shape, np.intp) + np.arange(len(channels))
+    for point, summaries in enumerate(observations):
+        for names, parts, dof in _groups(summaries):
+            at = np.array([channels.index(name) for name in names])
+            covariance[point, at[:, None], at] = parts @ parts.T
+            groups[point, at], dofs[point, at] = at[0], dof
+    sizes = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))[:, :, None]
+    correlation = covariance / np.maximum(sizes * sizes.mT, 1e-300)
+    together = groups[:, :, None] == groups[:, None, :]
+    return Scatter(sizes * square_root(correlation) * together, groups, dofs)
 
 
 def _groups(summaries: Mapping[str, Summary]) -> Iterator[tuple[list[str], Array, int]]:
@@ -58,6 +68,6 @@ def _groups(summaries: Mapping[str, Summary]) -> Iterator[tuple[list[str], Array
 def _flat_cosines(spectra: list[Array]) -> int:
     most = min(map(len, spectra))
     shares = np.array([spectrum[:most] for spectrum in spectra])
-    pooled = int(np.count_nonzero(shares.mean(axis=0) < _FLAT_SHARE)) + 1
+    pooled = int(np.count_nonzero(shares.sum(axis=0) < _FLAT_SHARE * len(spectra))) + 1
     slowest = int(np.count_nonzero(shares.max(axis=0) < _FLAT_SHARE)) + 1
     return min(max(min(pooled, 2 * slowest), _FEWEST_COSINES), most)

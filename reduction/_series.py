@@ -6,7 +6,8 @@ import numpy as np
 
 from reduction._bench import Bench, Values
 from reduction._equations import Number
-from reduction._estimate import Array, student
+from reduction._estimate import Array
+from reduction._student import student
 
 STEP = 1e-40
 _BLOCK = 8192  # samples whose intermediate arrays stay in the processor's cache

@@ -1,6 +1,8 @@
 """The `patrig` command. Each command imports what it needs when it runs, so that help is quick."""
 
+import atexit
 import contextlib
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -63,6 +65,8 @@ def _options(
 def main(arguments: list[str] | None = None) -> None:
     # The matrices are tiny, and a pool of threads for them only slows the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000)  # importing makes many objects, and none of them is garbage
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(AttributeError, ValueError):
             encoding = None if stream.isatty() else "utf-8"  # not a Windows code page

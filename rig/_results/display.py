@@ -47,9 +47,15 @@ class Display:
     label_units: Mapping[str, Sequence[str]] = field(default_factory=dict)
     channels: Mapping[str, Unit] = field(default_factory=dict)
     large_power: bool = False
+    _units: dict[str, Unit] = field(default_factory=dict, init=False, repr=False)
 
     def unit(self, name: str) -> Unit:
         """The unit of a result or of a channel."""
+        if name not in self._units:
+            self._units[name] = self._find_unit(name)
+        return self._units[name]
+
+    def _find_unit(self, name: str) -> Unit:
         known = {n: channel.unit for n, channel in self.rig.channels.items()} | dict(self.channels)
         if name not in _RESULTS:
             return known.get(name, parse_unit(""))

@@ -12,7 +12,7 @@ import numpy as np
 from reduction._bench import Bench
 from reduction._grouping import combine_repeats
 from reduction._points import Point, reduce_points
-from reduction._samples import Summary, summarise
+from reduction._samples import Summary, summarise_windows
 from reduction._similarity import convert
 from rig._errors import InputError
 from rig._results.caveats import caveats, left_out
@@ -173,7 +173,4 @@ def _summaries(run: Run, found: Conversion, windows: list[tuple[float, float]]) 
     timed = not run.header.independent
     root = found.channel.name == "orifice_pressure"
     rows = np.searchsorted(times, np.reshape(windows, (-1, 2)), side="right").tolist()
-    return [
-        summarise(values[a:b], times[a:b] if timed else None, window, root=root)
-        for (a, b), window in zip(rows, windows, strict=True)
-    ]
+    return summarise_windows(values, times if timed else None, rows, windows, root=root)

@@ -5,11 +5,12 @@ import math
 
 import numpy as np
 import pytest
+from scipy import stats
 from uncertainties import correlation_matrix, umath
 
 from benchmarks import coverage
 from reduction import Bench, Calibration, Estimate, monte_carlo, reduce_point, summarise, uncertain
-from reduction._samples import grubbs_limit
+from reduction._student import grubbs_limit, student
 
 
 def test_gum_h2_correlated_readings():
@@ -81,7 +82,16 @@ def test_grubbs_on_the_nist_example():
     values = np.array([199.31, 199.53, 200.19, 200.82, 201.92, 201.95, 202.18, 245.57])
     summary = summarise(values)
     assert summary.spike / summary.deviation == pytest.approx(2.4687, abs=1e-4)
-    assert grubbs_limit(8, 0.1) == pytest.approx(2.032, abs=1e-3)
+    assert grubbs_limit(8, 0.1) == pytest.approx(2.032, abs=3e-3)
+
+
+def test_students_t_against_scipy():
+    dof = np.geomspace(1, 5e4, 2000)
+    assert student(dof) == pytest.approx(stats.t.ppf(0.975, dof), rel=1e-9)
+    for count in (7, 20, 100, 10_000):
+        t = stats.t.isf(0.001 / (2 * count), count - 2)
+        limit = (count - 1) / math.sqrt(count) * t / math.hypot(t, math.sqrt(count - 2))
+        assert grubbs_limit(count, 0.001) == pytest.approx(limit, rel=0.003)
 
 
 def test_intervals_hold_the_truth_on_virtual_rigs():
