@@ -54,7 +54,8 @@ def find_plateaus(
         for start in (first, first + (last - first) // 3):
             if start >= last or rows[last] - rows[start] < (least if start == first else 2 * least):
                 break
-            if not _level(log, start, last, trend, least / size):
+            settled = start == first or _flat(log, start, last)
+            if not (settled and _level(log, start, last, trend, least / size)):
                 continue
             near = found and start - found[-1][1] <= least / size / 2
             joined = near and _alike(log, found[-1], (start, last))
@@ -120,6 +121,13 @@ def _level(log: Log, first: int, last: int, trend: Array, shortest: float) -> bo
     flatter &= (blocks >= 3 * shortest) | (ramp > 3 * matters)  # else perhaps by chance
     clearest = (moving * ramp / (error + log.rounding[:, 0])).argmax()
     return bool(flatter[clearest] or not moving.any())
+
+
+def _flat(log: Log, first: int, last: int) -> bool:
+    part = log.means[:, first:last]
+    quick = np.diff(part).std(axis=1)
+    allowed = np.maximum(quick, log.tolerance / 2 * np.abs(part.mean(axis=1)))
+    return bool((part.std(axis=1) <= allowed + log.rounding[:, 0]).all())
 
 
 def _alike(log: Log, before: tuple[int, int], after: tuple[int, int]) -> bool:
