@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from rig._acquisition.operator import Question
     from rig._acquisition.recording import Recording, record
     from rig._errors import InputError, PatrigError
+    from rig._reports.figures import write_figures
+    from rig._reports.report import write_report
     from rig._results.comparing import Compared, Comparison, compare
     from rig._results.drafting import Draft, draft_rig
     from rig._results.planning import Forecast, forecast
@@ -64,6 +66,8 @@ __all__ = [
     "reduce",
     "run_sequence",
     "series",
+    "write_figures",
+    "write_report",
     "write_results",
 ]
 _MODULES = {
@@ -72,6 +76,8 @@ _MODULES = {
     "_acquisition.operator": "Question",
     "_acquisition.recording": "Recording record",
     "_errors": "InputError PatrigError",
+    "_reports.figures": "write_figures",
+    "_reports.report": "write_report",
     "_results.comparing": "Compared Comparison compare",
     "_results.drafting": "Draft draft_rig",
     "_results.planning": "Forecast forecast",

@@ -68,17 +68,21 @@ def _figures(campaign: Campaign, states: Sequence[State]) -> Iterator[_Rows]:
             rows.append((state.name, series + _loose(campaign, state, "", Pen("#444444", "o"))))
         yield from (rows[at : at + _MOST_ROWS] for at in range(0, len(rows), _MOST_ROWS))
         return
+    alone = states[0].name if len(states) == 1 and states[0].labels else ""
     groups: list[list[_Series]] = [[]]
     for state in states:
         if groups[-1] and len(groups[-1]) + max(len(state.traces), 1) > _MOST_SERIES:
             groups.append([])
         group = groups[-1]
         for trace in state.traces:
-            group.append(
-                _Series(trace.name, drawing.pen(len(group)), trace.curve.points, trace.curve)
-            )
-        group += _loose(campaign, state, f"{state.name}: ", drawing.pen(len(group)))
-    yield from ([("", group)] for group in groups)
+            name = trace.name.removeprefix(f"{alone}, ")
+            group.append(_Series(name, _next_pen(group), trace.curve.points, trace.curve))
+        group += _loose(campaign, state, f"{state.name}: " * (len(states) > 1), _next_pen(group))
+    yield from ([(alone, group)] for group in groups)
+
+
+def _next_pen(group: Sequence[_Series]) -> Pen:
+    return drawing.pen(sum(series.pen is not _EXCLUDED for series in group))
 
 
 def _loose(campaign: Campaign, state: State, prefix: str, pen: Pen) -> list[_Series]:

@@ -78,7 +78,7 @@ def section(campaign: Campaign) -> Section:
             some = hills[at : at + _MOST_PANELS]
             draw = functools.partial(_draw, campaign.display, some, name)
             stem = f"hill-{len(plots) + 1}" if plots else "hill"
-            size = (3.3, 5.0) if len(some) == 1 else (0.4 + 1.95 * -(-len(some) // 2), PAGE_WIDTH)
+            size = (3.3, 5.0) if len(some) == 1 else (0.4 + 1.8 * -(-len(some) // 2), PAGE_WIDTH)
             plots.append(Plot(stem, caption, draw, *size))
     return Section("Hill chart", plots)
 

@@ -21,7 +21,8 @@ _UNCERTAINTY = (
 _FITS = (
     "For each impeller and speed, head and power are fitted as polynomials in flow, and efficiency "
     "is their ratio. Scatter about a fit, beyond the points' own, widens its band. A band is the "
-    "95 % interval at each flow, not of the whole curve at once. Trims are never merged."
+    "95 % interval at each flow, not of the whole curve at once. It includes the error in flow, so "
+    "where a curve is steep it is taller than the error bars. Trims are never merged."
 )
 
 

@@ -63,8 +63,8 @@ def _impellers(campaign: Campaign) -> Grid | None:
         for trace in best
     ]
     note = (
-        "Shared instruments move these together, so overlapping intervals do not show that two "
-        "are alike; patrig compare tests their difference."
+        "Instruments that they share move these together, so overlapping intervals do not show "
+        "that two are alike; patrig compare tests their difference."
     )
     return Grid("", ["each impeller's best", *map(display.heading, names)], rows, [note])
 
