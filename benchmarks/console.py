@@ -74,7 +74,7 @@ def _take_points(desk: Desk, until: float, every: float) -> None:
 
 
 def _day(hours: float) -> dict[str, float]:
-    """Times are the processor's for each frame, so that other work on the computer counts little."""
+    """Times are the processor's, for each frame, so that other work counts little."""
     spent, show = [0.0], Page._show
 
     def timed(page: Page) -> None:
@@ -115,8 +115,15 @@ def _day(hours: float) -> dict[str, float]:
 
 
 def _losses(seconds: float) -> dict[str, float]:
+    """Meanwhile the page is reloaded, and an earlier run's report is made."""
     with _recording(1.0) as (desk, tab):
+        _take_points(desk, desk.station.clock.now() + seconds / 2, 7.0)
+        _do(desk, lambda: desk.finish(stop_rig=False))
+        report = f"{tab.url}download/html?run={Path(str(desk.path)).name}"
+        desk.begin(Details())
         tab.reload()
+        if not tab.request.get(report, timeout=0).ok:
+            raise RuntimeError("the report was not made")
         _take_points(desk, desk.station.clock.now() + seconds, 10.0)
         _do(desk, desk.finish)
         run, due, good = open_run(str(desk.path)), 0, 0

@@ -5,6 +5,7 @@ No action waits for the rig. One that cannot be done now raises PatrigError.
 
 import contextlib
 import dataclasses
+import threading
 import time
 from collections import deque
 from collections.abc import Callable
@@ -49,12 +50,11 @@ class Desk:
         self.sequencing: Sequencing | None = None
         self.details, self.dwell, self.overlay = Details(), 5.0, ""
         self.path: Path | None = None
-        self.recording = False
+        self.recording = self.aborted = False
         self.points: tuple[Point, ...] = ()
         self.fitted: dict[str, float | str] = {}
         self.log: deque[tuple[str, Event]] = deque(maxlen=_LOGGED)
-        self._taken: list[Point] = []
-        self._rejected: dict[str, str] = {}
+        self._changing_points = threading.Lock()
         station.acquisition.event_listeners.append(
             lambda event: self.log.append((time.strftime("%H:%M"), event))
         )
@@ -97,7 +97,7 @@ class Desk:
             **(header_details(plan) if plan else {}),
         )  # fmt: skip
         self.details, self.path, self.recording = details, path, True
-        self._taken, self._rejected, self.points, self.fitted = [], {}, (), {}
+        self.points, self.fitted, self.aborted = (), {}, False
         self.jobs.failure = None
         self._fit(labels)
         self.dials.clear()
@@ -125,6 +125,7 @@ class Desk:
         try:
             sequencing.run(self.stopping.claim)
         except Tripped:
+            self.aborted = True
             if self.path and not self.path.exists():
                 raise  # it could not be sealed, and the message says what to do
         finally:
@@ -138,24 +139,16 @@ class Desk:
                 with contextlib.suppress(Tripped):
                     if stop_rig:
                         self._driving.stop()
-                failed = self.station.recorder and self.station.recorder.failure
-                self.station.finish("aborted" if failed else "complete")
+                self.aborted = bool(self.station.recorder and self.station.recorder.failure)
+                self.station.finish("aborted" if self.aborted else "complete")
             finally:
                 self.recording = self.station.recorder is not None
 
         self.jobs.start("finishing the run", work)
 
     def _add(self, point: Point) -> None:
-        self._taken.append(point)
-        self._publish()
-
-    def _publish(self) -> None:
-        self.points = tuple(
-            dataclasses.replace(p, excluded=self._rejected[p.name])
-            if p.name in self._rejected
-            else p
-            for p in self._taken
-        )
+        with self._changing_points:
+            self.points += (point,)
 
     def take_point(self) -> None:
         self._require_run()
@@ -173,8 +166,11 @@ class Desk:
         if retake:
             self._require_ready()
         self.station.reject(point, reason)
-        self._rejected[point] = reason
-        self._publish()
+        with self._changing_points:
+            self.points = tuple(
+                dataclasses.replace(each, excluded=reason) if each.name == point else each
+                for each in self.points
+            )
         if retake:
             self.take_point()
 
@@ -212,8 +208,7 @@ class Desk:
 
     def close(self, reason: str = "the console was closed") -> None:
         """End all work with the rig safe. Closing the station then seals any open run."""
-        if self._driving.running or self.jobs.doing:
-            self._driving.trip(reason)
+        self._driving.trip(reason)
         try:
             self.jobs.close()
         finally:

@@ -84,8 +84,8 @@ def live_results(desk: Desk, needs: Mapping[str, set[str]], display: Display) ->
     routine = {f"no {name} reading" for name in rig.typed} | {"standstill", "no flow", "no head"}
     fleeting = (": outlier", ": drifting up", ": drifting down")
     flags = [flag for flag in point.flags if flag not in routine and not flag.endswith(fleeting)]
-    if "no flow" in point.flags:
-        flags = [flag for flag in flags if not flag.startswith("orifice outside")]
+    if {"no flow", "standstill"} & set(point.flags):  # an idle rig is outside every calibration
+        flags = [flag for flag in flags if "outside" not in flag]
     return Live(point, tiles, flags)
 
 
@@ -97,7 +97,7 @@ def _with_interval(display: Display, name: str, point: Point) -> tuple[str, str]
 def steadiness(desk: Desk) -> Status:
     station, driving = desk.station, desk.station.driving
     if not desk.rig.live.keys() & HYDRAULIC:
-        return Status("idle", "Read by hand", "No instrument can tell whether the rig is steady")
+        return Status("idle", "Read by hand", "Judge steadiness from the gauges")
     sequencing = desk.sequencing
     moving = unsettled(station.acquisition, sequencing.plan._steady if sequencing else Steady())
     lost = [

@@ -76,4 +76,6 @@ class Stopping:
     def close(self) -> None:
         self._closed.set()
         self._join()
+        if self.seen_through and self._driving.unconfirmed:
+            self._driving.make_safe()
         self._see_through()

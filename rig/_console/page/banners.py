@@ -43,7 +43,8 @@ class Header:
         if desk.recording:
             self._run.text = f"Recording {clock_time(station.clock.now() - station.origin)}"
         else:
-            self._run.text = f"Saved, {points}" if sealed else "Not recording"
+            ending = f"Aborted, {points} saved" if desk.aborted else f"Saved, {points}"
+            self._run.text = ending if sealed else "Not recording"
         tone(self._run, "good" if desk.recording else "idle")
         self._note.visible = desk.recording
         self._finish.visible = desk.recording and not desk.sequencing
@@ -89,5 +90,7 @@ class Banners:
         self._trip.button.enabled = stopping.seen_through and not desk.jobs.doing
         self._danger.show(None if tripped else stopping.danger)
         self._shown = sequencing.question if sequencing and not tripped else None
-        self._question.show(self._shown.text if self._shown else None)
+        starts = bool(desk.rig.outputs) and not desk.station.driving.running
+        warning = "The rig starts as soon as you go on." if starts else ""
+        self._question.show(self._shown.text if self._shown else None, warning)
         self._failure.show(desk.jobs.failure)

@@ -7,7 +7,7 @@ from typing import Any
 from nicegui import ui
 
 from rig._console.curves import Layer, Mark, can_predict, mark_of
-from rig._console.page.parts import box, complain, put, text
+from rig._console.page.parts import box, put, tell, text
 from rig._console.view import PREDICTION, Frame, View
 from rig._errors import PatrigError
 
@@ -21,7 +21,8 @@ def _axis(**more: object) -> Options:
         "type": "value", "scale": True, "splitNumber": 3, "axisTick": {"show": False},
         "axisLine": {"show": False}, "splitLine": {"lineStyle": {"color": _RULE}},
         "axisLabel": {
-            "color": _QUIET, "fontSize": 14, "hideOverlap": True, "margin": 10, ":formatter": "x => String(x)"
+            "color": _QUIET, "fontSize": 14, "hideOverlap": True, "margin": 10,
+            ":formatter": "x => String(x)"
         },
         **more,
     }  # fmt: skip
@@ -147,7 +148,7 @@ class CurvePanel:
             try:
                 await asyncio.to_thread(self._view.choose_overlay, choice)
             except PatrigError as error:
-                complain(error)
+                tell(error)
                 self._choice.value = self._view.desk.overlay
 
     def show(self, frame: Frame) -> None:

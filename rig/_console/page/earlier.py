@@ -9,7 +9,7 @@ from nicegui import ui
 from rig._console.archive import Listed
 from rig._console.curves import Layer
 from rig._console.page.charts import Charts
-from rig._console.page.parts import Downloads, box, button, complain, grid_table, sentence, text
+from rig._console.page.parts import Downloads, box, button, grid_table, sentence, tell, text
 from rig._console.view import View
 from rig._errors import PatrigError
 from rig._results.comparing import compare
@@ -25,7 +25,7 @@ async def _in_thread(work: Callable[[], _Found]) -> _Found | None:
     try:
         return await asyncio.to_thread(work)
     except PatrigError as error:
-        complain(error)
+        tell(error)
         return None
 
 

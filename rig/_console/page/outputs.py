@@ -38,6 +38,7 @@ class _Row:
     def _set(self) -> None:
         if self._field:
             self._desk.set(self._setting.name, self._field.value or "")
+            self._forget()
 
     def _forget(self) -> None:
         """A number that was typed but not set must not pass for the set point."""
@@ -62,14 +63,22 @@ class _Row:
         if not self._field:
             return
         self._field.enabled = enabled
-        shown = "" if wanted is None else f"{setting.unit.from_si(wanted):.5g}"
-        if shown != self._target:
+        loops = dict(driving.mover.loops).items()
+        holds = [name for name, loop in loops if loop.control.output == setting.name]
+        number = None if wanted is None else setting.unit.from_si(wanted)
+        shown = "" if number is None else f"{float(f'{number:.{3 if holds else 6}g}'):.10g}"
+        being_typed = enabled and self._target not in (None, self._field.value)
+        if not being_typed:
             self._field.value = self._target = shown
-        if present is not None and present != wanted:
+        if holds:
+            self._hint.text = f"holds the {words(holds[0])}"
+        elif present is not None and present != wanted:
             self._hint.text = f"now {setting.unit.show(present, 3)}"
         elif setting.range:
             low, high = setting.range
             self._hint.text = f"{setting.unit.from_si(low):g} to {setting.unit.show(high)}"
+        else:
+            self._hint.text = ""
 
 
 class OutputsPanel:

@@ -1,5 +1,6 @@
 """The page's small parts. Text is only ever set as text, never as markup."""
 
+import re
 from collections.abc import Callable
 from urllib.parse import quote
 
@@ -29,12 +30,12 @@ def tone(element: Element, value: str) -> None:
 
 
 def sentence(message: object) -> str:
-    words = str(message)
-    return words[:1].upper() + words[1:]
+    """With a capital, unless it starts with a symbol or a file's name."""
+    return re.sub(r"^[a-z]+(?![\w./\\-])", lambda word: word[0].capitalize(), str(message))
 
 
-def complain(error: PatrigError) -> None:
-    ui.notify(sentence(error), position="bottom", classes="complaint", timeout=6000)
+def tell(message: object) -> None:
+    ui.notify(sentence(message), position="bottom", classes="told", timeout=6000)
 
 
 def attempt(action: Callable[[], object]) -> Callable[[], None]:
@@ -44,7 +45,7 @@ def attempt(action: Callable[[], object]) -> Callable[[], None]:
         try:
             action()
         except PatrigError as error:
-            complain(error)
+            tell(error)
 
     return handle
 
@@ -68,6 +69,7 @@ class Downloads:
             suffix: ui.link(label).classes("button link").props("download")
             for suffix, label in (("html", "Report"), ("xlsx", "XLSX"))
         }
+        self._links["html"].on("click", lambda: tell("the report is being made"), args=[])
         self.show(run)
 
     def show(self, run: str) -> None:

@@ -70,12 +70,14 @@ class _SequenceProgress:
         if self._desk.taking.waiting:
             stage = "waiting for the readings"
         elif paused and stage != "paused":
-            stage += "; it will pause after this point"
+            stage = "pausing after this point"
         left = f" · about {clock_time(progress.seconds_left)} left" if progress else ""
         setting = progress.setting if progress else {}
         self._name.text = sequencing.plan.sequence.name + left
         self._place.text = f"Point {min(taken + 1, total)} of {total}"
-        self._setting.text = sentence(", ".join(f"{words(n)} {x}" for n, x in setting.items()))
+        self._setting.text = sentence(
+            ", ".join(f"{words(n)} {x}".replace(" ", "\xa0") for n, x in setting.items())
+        )
         self._stage.text = sentence(words(stage))
         self._pause.text = "Resume" if paused else "Pause"
         self._bar.style(f"--share: {taken / total:.3f}")

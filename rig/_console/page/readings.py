@@ -4,6 +4,7 @@ from rig._console.health import STRIP_HEIGHT, STRIP_WIDTH, words
 from rig._console.page.parts import box, put, sentence, text, tone
 from rig._console.view import Frame, View
 
+_FEW = 4  # channels that have room for two lines each
 _LONG = 6  # characters that fit a tile at full size
 
 
@@ -59,7 +60,7 @@ class ReadingsPanel:
             with box("head"):
                 text("heading", "Readings")
                 text("quiet", "the last minute")
-            with box("channels"):
+            with box("channels many" if len(rig.live) > _FEW else "channels"):
                 self._channels = {name: _Channel(view, name) for name in rig.live}
             with box("devices"):
                 self._devices = {name: text("device dot") for name in rig.devices}

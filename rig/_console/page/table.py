@@ -13,14 +13,14 @@ _ROW = """
   <q-td v-for="column in props.cols" :key="column.name" :props="props">
     <template v-if="column.name !== 'action'">{{ column.value }}</template>
     <button v-else-if="!props.row.rejected" class="reject"
-      :aria-label="'Reject point ' + props.row.point"
-      @click="$parent.$emit('reject', props.row.point)">Reject</button>
+      :aria-label="'Reject point ' + props.row.point" :value="props.row.point">Reject</button>
   </q-td>
 </q-tr>
 <q-tr v-if="props.row.remark" class="remark q-virtual-scroll--with-prev">
   <q-td></q-td><q-td colspan="100%">{{ props.row.remark }}</q-td>
 </q-tr>
 """
+_CLICK = "event => event.target.matches('.reject') && emit(event.target.value)"
 _LOG_LINES = 2
 
 
@@ -41,7 +41,7 @@ class PointsPanel:
             with box("log"):
                 self._log = [text() for _ in range(_LOG_LINES)]
         self._table.props("flat dense hide-bottom virtual-scroll").add_slot("body", _ROW)
-        self._table.on("reject", lambda event: dialogs.reject(str(event.args)))
+        self._card.on("click", lambda event: dialogs.reject(str(event.args)), js_handler=_CLICK)
 
     def _row(self, point: Point) -> dict[str, object]:
         found = {**point.inputs, **point.results}
