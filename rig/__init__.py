@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from rig._acquisition.driving import Tripped
     from rig._acquisition.operator import Question
     from rig._acquisition.recording import Recording, record
+    from rig._archive.batch import Batch
+    from rig._archive.reprocessing import reprocess
     from rig._errors import InputError, PatrigError
     from rig._reports.figures import write_figures
     from rig._reports.report import write_report
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
     from rig._simulation.simulation import Simulation
 
 __all__ = [
+    "Batch",
     "Check",
     "Compared",
     "Comparison",
@@ -64,6 +67,7 @@ __all__ = [
     "record",
     "recover",
     "reduce",
+    "reprocess",
     "run_sequence",
     "series",
     "write_figures",
@@ -75,6 +79,8 @@ _MODULES = {
     "_acquisition.driving": "Tripped",
     "_acquisition.operator": "Question",
     "_acquisition.recording": "Recording record",
+    "_archive.batch": "Batch",
+    "_archive.reprocessing": "reprocess",
     "_errors": "InputError PatrigError",
     "_reports.figures": "write_figures",
     "_reports.report": "write_report",

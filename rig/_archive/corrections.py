@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -110,8 +111,12 @@ class Correction:
         return True if first <= subject.date and subject.until <= last else None
 
 
+def _plain(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).strip().casefold()
+
+
 def _among(wanted: str | None, names: Sequence[str]) -> bool:
-    return wanted is None or wanted.strip().casefold() in (n.strip().casefold() for n in names)
+    return wanted is None or _plain(wanted) in map(_plain, names)
 
 
 def split_misreading(text: str) -> tuple[float, str]:

@@ -10,7 +10,7 @@ from rig._setup.channel import Array
 from rig._setup.rig import Rig
 from rig._tables import Table
 
-LOG_ROWS = 100
+LOG_ROWS = 30  # fewer are never taken for a log
 
 
 def read_clock(
@@ -21,10 +21,10 @@ def read_clock(
     else:
         try:
             found = table.time() or (np.empty(0), None)
-        except InputError:
+        except InputError as error:
             if table.rows >= LOG_ROWS:  # its points depend on it
                 raise
-            notes.append("its times cannot be read, and are not used")
+            notes.append(f"its times are not used: {error}")
             return None, table.started
     seconds, started = found[0], found[1] or table.started or _day(table)
     started = started.astimezone(datetime.UTC) if started and started.tzinfo else started

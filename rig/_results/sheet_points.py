@@ -23,7 +23,8 @@ from rig._tables import Table
 from rig._wording import counted
 
 # With so many rows, so many seconds apart, a table is a logger's and not a list of test points.
-_LOGS = ((LOG_ROWS, 10.0), (30, 2.0))
+_MANY_ROWS = 100
+_LOGS = ((_MANY_ROWS, 10.0), (LOG_ROWS, 2.0))
 _Span = tuple[str, int, int]
 _Labels = dict[str, list[float | str | None]]
 
@@ -53,7 +54,7 @@ def lay_out(table: Table, rig: Rig, values: Mapping[str, Array], notes: list[str
     way = spec.points or ("plateaus" if logged else "rows")
     if named:
         order, spans = _by_name(_names(named.texts(), notes), labels, notes)
-    elif not spec.points and not logged and table.rows >= LOG_ROWS:
+    elif not spec.points and not logged and table.rows >= _MANY_ROWS:
         notes.append('each row is taken as a point; for a log, set [table] points = "plateaus"')
     times = rising(clock[order]) if clock is not None else np.arange(len(order), dtype=float)
     flags: tuple[str, ...] = ()

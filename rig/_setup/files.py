@@ -67,6 +67,7 @@ class Document:
         found = re.search(r"at line (\d+)", str(error))
         line = self.text.split("\n")[int(found[1]) - 1] if found else ""
         hints = {
+            "^```": "remove the lines of ``` around it",
             "[“”‘’„]": 'use straight quotes (")',
             '"[^"]*\\\\': "write a path with / or in 'single quotes'",
             r"=\s*[-+]?\d+,\d": "write a number with a decimal point",
@@ -159,6 +160,14 @@ def locate(wanted: str | Path, name: Shelf, folder: Path = Path()) -> Path:
     raise InputError(f"{str(wanted)!r} is neither a file nor a shipped {_NOUNS[name]}; {hint}")
 
 
+def _decoded(data: bytes, encoding: str) -> str:
+    if encoding:
+        return data.decode(encoding)
+    from rig._tables.encoding import legacy_text  # slow to import, and seldom needed
+
+    return legacy_text(data.removeprefix(codecs.BOM_UTF8))
+
+
 def read_document(path: Path) -> Document:
     """The file as Notepad or any other editor saved it."""
     place = path.stem if shelf("rigs").parent in path.parents else str(path)
@@ -174,10 +183,10 @@ def read_document(path: Path) -> Document:
     elif b"\0" in data[:2] and b"\0\0" not in data[:64]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
     else:
-        encodings = ["utf-8-sig", "cp1252"]
+        encodings = ["utf-8-sig", ""]
     for encoding in encodings:
         with contextlib.suppress(UnicodeError):
-            text = re.sub("\r\n?", "\n", data.decode(encoding)).rstrip("\x1a")
+            text = re.sub("\r\n?", "\n", _decoded(data, encoding)).rstrip("\x1a")
             if "\0" not in text:
                 return Document(place, text.replace("\xa0", " "))
     raise InputError(f"{place}: is not a text file; save it as UTF-8")

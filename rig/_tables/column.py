@@ -1,6 +1,7 @@
 """One column of a table. Its cells are parsed only when asked for."""
 
 import functools
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -55,7 +56,7 @@ class Column:
         cells = self.cells.tolist() if isinstance(self.cells, np.ndarray) else self.cells
         return [
             text[:-2] if text.endswith((".0", ",0")) and text[:-2].lstrip("-").isdigit() else text
-            for text in map(text_of, cells)
+            for text in (unicodedata.normalize("NFC", text_of(cell)) for cell in cells)
         ]
 
     def times(self) -> Times:

@@ -11,6 +11,7 @@ _MARKS = {
 }  # fmt: skip
 _WESTERN = ("cp1252", "cp850", "mac_roman", "cp1250")
 _OTHERS = ["cp1251", "cp1253", "gb18030", "cp932", "big5", "cp949", "cp1250", "cp1252"]
+_DOUBLE_BYTE = ("gb18030", "cp949", "cp932", "big5")
 _USUAL = "°²³µ·±×–—“”’\xa0äöüÄÖÜßéèêàçñáíóúãõåæøÉ"
 _COLOUR = re.compile(r"\x1b\[[\d;]*[mK]")  # in logs captured from a terminal
 _STRAY = re.compile("[\udc80-\udcff]")
@@ -53,6 +54,12 @@ def decode(data: bytes, encoding: str | None, place: str) -> tuple[str, tuple[st
     return text, notes
 
 
+def legacy_text(data: bytes) -> str:
+    """The text of bytes that are not pure UTF-8."""
+    mended = _mostly_utf8(data)
+    return mended.decode() if mended else data.decode(_code_page(data))
+
+
 def _unmarked_unicode(data: bytes) -> str | None:
     head = data[:2000].rstrip(b"\0")
     even, odd = head[::2].count(0), head[1::2].count(0)
@@ -78,6 +85,9 @@ def _mostly_utf8(data: bytes) -> bytes | None:
 def _code_page(data: bytes) -> str:
     sample = b"\n".join(re.findall(rb"[ -~]{0,40}[\x80-\xff][ -\xff]{0,200}", data[:200_000]))
     sample = sample or bytes(sorted(set(data)))
+    for name in _DOUBLE_BYTE:  # each has a ± of its own, which may be the only sign of it
+        if re.search(r"± ?\d", sample.decode(name, "replace")):
+            return name
 
     def oddities(name: str) -> int:
         text = sample.decode(name, "replace")

@@ -1,6 +1,7 @@
 """Which rows make a point."""
 
 import datetime
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -90,3 +91,16 @@ def test_a_long_table_with_no_times_is_cut_only_when_asked(reduced):
 def test_a_column_of_one_date_dates_the_sheet(reduced):
     reduced("Date,flow (L/s)\n2025-03-14,10\n2025-03-14,12\n", FLOW)
     assert rig.open_run("run.h5").header.date == datetime.date(2025, 3, 14)
+
+
+def test_a_logs_ambiguous_times_are_refused_and_a_short_sheets_are_set_aside(command, reduced):
+    lines = [f"{45730.5 + n / 86400:.8f},10.25\n" for n in range(40)]
+    assert "its times are not used" in reduced("time,flow (L/s)\n" + "".join(lines[:5]), FLOW)[1]
+    Path("log.csv").write_text("time,flow (L/s)\n" + "".join(lines))
+    status, _, message = command("reduce", "log.csv", "--rig", "rig.toml")
+    assert status == 2 and "put (s) in the heading" in message
+
+
+def test_an_accent_is_one_label_however_it_is_stored(reduced):
+    rows, _ = reduced("point,blades,flow (L/s)\n1,us\u00e9,9\n1,use\u0301,11\n", FLOW)
+    assert flows(rows) == pytest.approx([10])
