@@ -1,6 +1,5 @@
 """The runs folder. A run is reached only by a name that the folder itself lists."""
 
-import datetime
 import functools
 import tempfile
 import threading
@@ -24,7 +23,6 @@ class Listed:
 
     name: str
     status: str
-    started: str = ""
     operator: str = ""
     about: str = ""
     points: int | None = None
@@ -41,13 +39,9 @@ def _described(path: Path, stamp: tuple[int, int]) -> Listed:
         run = open_run(path)
     except PatrigError as error:
         return Listed(path.name, "unreadable", about=str(error).removeprefix(f"{path}: "))
-    header, started = run.header, ""
-    if header.started:
-        started = f"{datetime.datetime.fromisoformat(header.started).astimezone():%Y-%m-%d %H:%M}"
+    header = run.header
     about = " · ".join(filter(None, (str(header.labels.get("machine", "")), header.notes)))
-    return Listed(
-        path.name, run.status, started, header.operator, about, len(run.points), header.simulated
-    )
+    return Listed(path.name, run.status, header.operator, about, len(run.points), header.simulated)
 
 
 @functools.lru_cache(maxsize=4)

@@ -1,11 +1,12 @@
 """How each channel and device is doing, and each channel's last minute."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rig._acquisition.acquisition import Acquisition
+from rig._acquisition.settling import Steady, unsettled
 from rig._acquisition.station import Station
 
 STRIP_SECONDS, STRIP_WIDTH, STRIP_HEIGHT = 60.0, 120, 40
@@ -45,6 +46,15 @@ def fault(acquisition: Acquisition, channel: str) -> Status | None:
         age = acquisition.clock.now() - acquisition.last_good[channel]
         return Status("bad", "stale", f"the last good reading is {age:.0f} s old")
     return None
+
+
+def still_moving(acquisition: Acquisition, steady: Steady) -> dict[str, str]:
+    """What is unsettled over longer windows too. Noise often tilts one, but seldom all three."""
+    moving = unsettled(acquisition, steady)
+    for times in (2, 3):
+        longer = replace(steady, window=times * steady.window, channels=tuple(moving))
+        moving = {name: moving[name] for name in unsettled(acquisition, longer)}
+    return moving
 
 
 def _figure(number: float, scale: float) -> str:

@@ -7,9 +7,9 @@ import numpy as np
 
 from reduction._bench import HYDRAULIC, ROLES
 from reduction._points import Point
-from rig._acquisition.settling import Steady, unsettled
+from rig._acquisition.settling import Steady
 from rig._console.desk import Desk
-from rig._console.health import Status, fault, words
+from rig._console.health import Status, fault, still_moving, words
 from rig._results.display import Display
 from rig._setup.rig import Rig
 
@@ -73,7 +73,7 @@ def live_results(desk: Desk, needs: Mapping[str, set[str]], display: Display) ->
     for name, channels in needs.items():
         untyped = [each for each in rig.typed if each in channels and each not in typed]
         if lost := sorted(channels & faulty):
-            tiles[name] = Tile("bad", caption=f"no {words(lost[0])}")
+            tiles[name] = Tile("bad", caption=f"{words(lost[0])} not read")
         elif name in point:
             tiles[name] = Tile("good", *_with_interval(display, name, point))
         elif untyped and desk.recording and last and name in last:
@@ -99,7 +99,7 @@ def steadiness(desk: Desk) -> Status:
     if not desk.rig.live.keys() & HYDRAULIC:
         return Status("idle", "Read by hand", "Judge steadiness from the gauges")
     sequencing = desk.sequencing
-    moving = unsettled(station.acquisition, sequencing.plan._steady if sequencing else Steady())
+    moving = still_moving(station.acquisition, sequencing.plan._steady if sequencing else Steady())
     lost = [
         name for name in desk.rig.live if name in HYDRAULIC and fault(station.acquisition, name)
     ]

@@ -3,9 +3,10 @@
 import threading
 
 from reduction._points import Point
-from rig._acquisition.settling import Steady, unsettled
+from rig._acquisition.settling import Steady
 from rig._acquisition.station import Station
 from rig._console.dials import Dials
+from rig._console.health import still_moving
 from rig._errors import InputError, PatrigError
 
 
@@ -36,7 +37,7 @@ class Taking:
         finally:
             self.window = None
         end = clock.now()
-        moving = unsettled(station.acquisition, Steady(window=length))
+        moving = still_moving(station.acquisition, Steady(window=length))
         how = ", ".join(f"{name} {why}" for name, why in moving.items())
         flags = [f"not steady: {how}"] if moving else []
         return station.take(start, end, {}, self.read_dials(), flags=flags)

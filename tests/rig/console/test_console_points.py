@@ -2,6 +2,7 @@ import pytest
 
 from rig import InputError, PatrigError, open_run, reduce
 from rig._console.details import Details
+from rig._console.live import steadiness
 
 
 def test_a_point_matches_the_plant_and_the_sealed_run(bench):
@@ -111,6 +112,17 @@ def test_what_still_moves_is_named_and_flagged(bench):
     assert "inlet pressure rising" in status.detail
     rig.do(lambda: None)
     assert rig.desk.points[0].flags[0].startswith("not steady")
+
+
+def test_a_settled_rig_is_seldom_said_to_be_moving(bench):
+    rig = bench("scaled-arm", speed_up=1000)
+    rig.run_at(feed_pump="35")
+    clock, verdicts = rig.desk.station.clock, []
+    with clock.taking_part():
+        for _ in range(100):
+            clock.sleep(1.5)
+            verdicts.append(steadiness(rig.desk).text)
+    assert verdicts.count("Steady") > 80
 
 
 def test_a_dead_device_takes_away_the_numbers_that_need_it(bench, until):
