@@ -12,13 +12,17 @@ PAGE_WIDTH, COLUMN_WIDTH = 7.2, 3.5  # inches: a journal's two columns, and one
 
 @dataclass(frozen=True)
 class Plot:
-    """`name` is its file's. One with no caption repeats part of another, and is only a file."""
+    """`name` is its file's. One with no caption repeats part of another, and is only a file.
+
+    A `stamp` is written in the figure itself, which would mislead without it once it is a file.
+    """
 
     name: str
     caption: str
     draw: Callable[[Figure], None]
     height: float = 2.8
     width: float = PAGE_WIDTH
+    stamp: str = ""
 
 
 @dataclass(frozen=True)

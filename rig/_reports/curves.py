@@ -126,10 +126,12 @@ def _plots(campaign: Campaign, rows: _Rows, x: str, stem: str, ending: str) -> I
         caption += campaign.conversion or " Points are converted to their curve's speed." * turning
     draw = functools.partial(_draw, display, rows, x, bars)
     height = 2.55 if len(rows) == 1 else 0.4 + 1.36 * len(rows)
-    yield Plot(stem + ending, caption + campaign.leaves_out, functools.partial(draw, names), height)
+    stamp = campaign.conversion.strip() if x == "flow" else ""
+    together = functools.partial(draw, names)
+    yield Plot(stem + ending, caption + campaign.leaves_out, together, height, stamp=stamp)
     for name in names if len(rows) == 1 else ():
         alone = functools.partial(draw, [name])
-        yield Plot(f"{name}-{x}{ending}".replace("_", "-"), "", alone, 2.7, COLUMN_WIDTH)
+        yield Plot(f"{name}-{x}{ending}".replace("_", "-"), "", alone, 2.7, COLUMN_WIDTH, stamp)
 
 
 def _has_best(every: Sequence[_Series]) -> bool:

@@ -143,10 +143,11 @@ def render(plot: Plot, formats: Sequence[str], simulated: bool, dpi: int = 300) 
     """The figure in each format. Any thread may call it."""
     with _DRAWING, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        figure = Figure(figsize=(plot.width, plot.height + 0.15 * simulated), layout="constrained")
+        stamps = list(filter(None, (SIMULATED * simulated, plot.stamp)))
+        figure = Figure((plot.width, plot.height + 0.15 * len(stamps)), layout="constrained")
         plot.draw(figure)
-        if simulated:
-            figure.suptitle(SIMULATED, x=0.995, ha="right", fontsize=7, color="#a33c00")
+        if stamps:
+            figure.suptitle("\n".join(stamps), x=0.995, ha="right", fontsize=7, color="#a33c00")
         files = []
         for form in formats:
             file = io.BytesIO()

@@ -41,6 +41,7 @@ def test_report_takes_its_options(sheet, jain, tmp_path, words):
     for expected in ("Trial 7", "degree 2", "Converted to 500 kg/m³", "excluded: air in the line"):
         assert expected in words(page)
     assert {path.suffix for path in folder.glob("curves.*")} == {".png", ".svg", ".pdf"}
+    assert "Converted to 500" in (folder / "head-flow.svg").read_text(encoding="utf-8")
 
 
 def test_a_report_is_not_passed_off_as_a_pdf(tmp_path, capsys):
