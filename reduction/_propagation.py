@@ -98,8 +98,9 @@ class Propagation:
     def _make_variables(self, point: int) -> list[Any]:
         identities = [object() for _ in self._channels]
         groups, dofs = self._scatter.groups[point].tolist(), self._scatter.dofs[point].tolist()
+        # Channels fluctuate together, so their scatter cannot be shared out among them.
         random = [
-            new_variable(Source(name.replace("_", " "), identities[group], random=True, dof=dof))
-            for name, group, dof in zip(self._channels, groups, dofs, strict=True)
+            new_variable(Source("scatter of the samples", identities[group], random=True, dof=dof))
+            for group, dof in zip(groups, dofs, strict=True)
         ]
         return random + [shared_variable(source) for source in self._sources]

@@ -21,8 +21,8 @@ _FEWEST_COSINES = 3
 class Scatter:
     """For each point, one random error for each channel.
 
-    `weights[point, channel, error]` is the symmetric root of the covariance, which ties each error
-    most closely to its own channel. Errors of one of a point's `groups` share their `dofs`.
+    `weights[point, channel, error]` is a root of the covariance of the channels' means. Errors of
+    one of a point's `groups` share their `dofs`.
     """
 
     weights: Array

@@ -20,7 +20,7 @@ def rig_lock(ports: Iterable[str]) -> Iterator[None]:
         for name, port in sorted({_identity(port): port for port in ports}.items()):
             path = Path(tempfile.gettempdir(), f"patrig-{name}.lock")
             try:
-                stack.enter_context(FileLock(path, timeout=0, thread_local=False))
+                stack.enter_context(FileLock(path, timeout=0, mode=0o666, thread_local=False))
             except (Timeout, PermissionError):
                 raise PatrigError(
                     f"{port}: another patrig is driving this rig; stop it first"

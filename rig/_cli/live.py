@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator
 
 from rich.console import Console
+from rich.control import Control
 from rich.live import Live
 from rich.text import Text
 
@@ -81,9 +82,16 @@ class Screen:
     def line(self, text: str) -> None:
         with contextlib.suppress(OSError):  # under nohup, a test outlives its terminal
             if self._live.is_started:
-                self._live.console.print(Text(plain(text)), soft_wrap=True)
+                self._live.console.print(Text(plain(text)), highlight=False)
             else:
                 say(text)
+
+    def typed_line(self) -> str | None:
+        """A line that has been typed unasked, if there is one. Raises EOFError at the end."""
+        line = self.keyboard.line(0.0)
+        if line is not None and self._live.is_started and self.keyboard.is_terminal:
+            self._live.console.control(Control.move(y=-1))  # its Enter moved the cursor down
+        return line
 
     def ask(self, question: Question) -> str:
         self._asking.set()

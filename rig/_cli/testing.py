@@ -101,7 +101,7 @@ def _watch(log: "Recording", screen: "Screen", length: float | None, dwell: floa
     if dwell is None:
         return
     try:
-        line = screen.keyboard.line(0.0)
+        line = screen.typed_line()
     except EOFError:
         line = "q"
     if line in ("q", "quit"):
@@ -152,10 +152,11 @@ def run(
     def report(progress: Progress) -> None:
         place = f"{progress.taken + (progress.point is None)} of {progress.total}"
         setting = ", ".join(f"{name} {value}" for name, value in progress.setting.items())
+        left = f"about {clock_time(progress.seconds_left)} left"
         if progress.point:
-            screen.line(f"Point {place} taken ({setting}): {headline(display, progress.point)}")
+            screen.line(f"Point {place} taken: {setting}; {left}")
+            screen.line(f"  {headline(display, progress.point)}")
         elif screen.is_due:
-            left = f"about {clock_time(progress.seconds_left)} of rig time left"
             now = headline(display, progress.now())
             screen.status(
                 f"Point {place}, {left}", f"  {setting}", f"  {progress.stage}", f"  {now}"

@@ -78,7 +78,7 @@ def test_jains_part_load_tables(diameter):
 def test_jains_table_2(diameter, head, efficiency):
     state = truth.state(JainTurbine(diameter), 0.019, 1400 / 60)
     assert state["head"] == pytest.approx(head, rel=0.031)
-    assert 100 * state["efficiency"] == pytest.approx(efficiency, abs=7.5)
+    assert 100 * state["efficiency"] == pytest.approx(efficiency, abs=4.8)
 
 
 @pytest.mark.parametrize("sign", YANG)
