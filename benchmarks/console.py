@@ -57,7 +57,8 @@ def _recording(speed_up: float) -> Iterator[tuple[Desk, Tab]]:
 
 
 def _do(desk: Desk, action: Callable[[], None]) -> None:
-    action()
+    if not desk.station.driving.tripped:
+        action()
     while desk.jobs.doing:
         time.sleep(0.02)
     if trouble := desk.jobs.failure or desk.station.driving.tripped:
@@ -67,7 +68,7 @@ def _do(desk: Desk, action: Callable[[], None]) -> None:
 def _take_points(desk: Desk, until: float, every: float) -> None:
     clock = desk.station.clock
     while (start := clock.now()) < until:
-        desk.set("load", str(20 + len(desk.points) % 11 * 6))
+        _do(desk, lambda: desk.set("load", str(20 + len(desk.points) % 11 * 6)))
         while clock.now() < start + every - desk.dwell:
             time.sleep(0.02)
         _do(desk, desk.take_point)
@@ -143,8 +144,8 @@ def campaign(hours: float = 8.0) -> dict[str, float]:
     """Each part has a process of its own, since a process serves one console."""
     spawning = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(1, spawning, max_tasks_per_child=1) as pool:
-        day = pool.submit(_day, hours).result()
-        return day | pool.submit(_losses, min(_WALL_SECONDS, max(hours * 60, 15.0))).result()
+        losses = pool.submit(_losses, min(_WALL_SECONDS, max(hours * 60, 15.0))).result()
+        return pool.submit(_day, hours).result() | losses
 
 
 if __name__ == "__main__":

@@ -1,6 +1,8 @@
 """The runs folder. A run is reached only by a name that the folder itself lists."""
 
 import functools
+import subprocess
+import sys
 import tempfile
 import threading
 from collections.abc import Callable
@@ -10,7 +12,6 @@ from pathlib import Path
 from rig._errors import InputError, PatrigError
 from rig._results.reducing import reduce
 from rig._results.results import Results
-from rig._results.writers import write_results
 from rig._runs.journal import journal_path
 from rig._runs.reading import open_run
 from rig._runs.recorder import recover
@@ -91,20 +92,31 @@ class Archive:
                 found.append(_described(path, _stamp(path)))
         return found
 
-    def results(self, name: str) -> Results:
+    def _sealed(self, name: str) -> Path:
         if not (path := self._path(name)).exists():
             raise InputError(f"{name} was interrupted; recover it first")
+        return path
+
+    def results(self, name: str) -> Results:
+        path = self._sealed(name)
         return _reduced(path, _stamp(path))
 
     def recover(self, name: str) -> None:
         recover(self._path(name))
 
     def export(self, name: str, suffix: str) -> bytes:
-        """The report, as "html", or the points, as "xlsx"."""
-        from rig._reports.report import write_report
+        """The report, as "html", or the points, as "xlsx".
 
-        results = self.results(name)
+        A process of its own makes it: in this one, drawing would hold up the instruments' threads.
+        """
+        run = self._sealed(name).resolve()
         with self._exporting, tempfile.TemporaryDirectory() as folder:
             path = Path(folder, f"export.{suffix}")
-            (write_report if suffix == "html" else write_results)(results, path)
+            arguments = ["report" if suffix == "html" else "reduce", str(run), "--out", str(path)]
+            done = subprocess.run(
+                [sys.executable, "-P", "-m", "rig", *arguments],
+                stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8", errors="replace",
+            )  # fmt: skip
+            if done.returncode:
+                raise PatrigError(f"{name} could not be exported: {done.stderr.strip()}")
             return path.read_bytes()
