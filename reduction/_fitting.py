@@ -1,7 +1,7 @@
 """Least squares on uncertain numbers.
 
 The fit is linear in its data, so each instrument's error carries into the coefficients exactly.
-Scatter about the fit beyond what the points' own noise explains becomes a further random error.
+Scatter about the fit well beyond what the points' own noise explains is a further random error.
 """
 
 from collections.abc import Sequence
@@ -34,7 +34,10 @@ def least_squares(design: Array, columns: Sequence[Sequence[Number]]) -> list[li
         left = values @ residual / scale
         is_random = np.array([source_of(variable).random for variable in variables], bool)
         noise = (residual @ weights[:, :, is_random]).reshape(len(columns), -1) / scale
-        excess = scale * square_root((left @ left.T - noise @ noise.T) / dof)
+        seen, expected = left @ left.T, noise @ noise.T
+        # Half the time chance alone gives more than expected, so the excess must stand out.
+        stands_out = np.diag(seen) > np.diag(expected) * (1 + 1.65 * np.sqrt(2 / dof))
+        excess = scale * square_root((seen - expected) / dof) * stands_out.any()
         extra = np.kron(excess, square_root(solve @ solve.T)).reshape(len(columns), size, -1)
         identity = object()
         source = Source("scatter about the fit", identity, random=True, dof=dof)
@@ -62,7 +65,7 @@ def fit_polynomials(
 
 
 def mean_of(numbers: Sequence[Number]) -> Number:
-    """The mean of repeats. Its random part is their scatter or their own noise, whichever is more.
+    """The mean of repeats. Its random part is their own noise, or their scatter if clearly more.
 
     >>> round(mean_of([9.0, 10.0, 11.0]).std_dev ** 2 * 3, 9)
     1.0

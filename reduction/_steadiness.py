@@ -34,7 +34,8 @@ def unsteadiness(
     if len(steps) > 1 and np.ptp(values) <= 1.001 * np.abs(steps).min():
         floor = max(floor, 1.5 * float(np.ptp(values))) if len(steps) > 2 else floor
     size = abs(float(values.mean()))
-    # Correlated noise alone tilts a window by about its own standard deviation.
-    if abs(change) > max(drift * size, floor, min(deviation, scatter * size)):
+    lag_1 = min(max(residuals[1:] @ residuals[:-1] / (residuals @ residuals or 1.0), 0.0), 0.7)
+    by_chance = 3.5 * deviation * math.sqrt(12 / len(values) * (1 + lag_1) / (1 - lag_1))
+    if abs(change) > max(drift * size, floor, min(by_chance, scatter * size)):
         return "rising" if change > 0 else "falling"
     return "noisy" if deviation > max(scatter * size, floor) else None

@@ -90,6 +90,8 @@ class Operator:
     def read_dials(self, given: dict[str, float] | None = None) -> dict[str, float]:
         """A raw reading for each typed channel. One that is not answered is left out."""
         readings = dict(given or {})
+        if self._station.rig.typed and not self._station.simulation:
+            self._station.acquisition.keep_recent()
         for name, channel in self._station.rig.typed.items():
             if name in readings:
                 continue

@@ -102,7 +102,8 @@ def _best(results: Results, curves: list[Curve]) -> Iterator[Row]:
                 row |= with_interval(column, (curve.best or {}).get(name), scale)
         speeds = curve.specific_speeds(stages=machine.stages, eyes=machine.eyes)
         row |= with_interval("n_q", speeds.get("n_q")) | with_interval("n_s", speeds.get("n_s"))
-        yield row | {"degree": curve.degree, "points": len(curve.points)}
+        flags = "; ".join(dict.fromkeys(flag for point in curve.points for flag in point.flags))
+        yield row | {"degree": curve.degree, "points": len(curve.points), "flags": flags}
 
 
 def _budget(point: Point) -> Iterator[Row]:

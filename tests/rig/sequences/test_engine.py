@@ -51,10 +51,11 @@ def test_a_point_that_never_settles_is_taken_at_the_time_out(trial):
 
 def test_the_dwell_is_longer_where_the_scatter_is(trial):
     point = {"dwell": {"least": "3 s", "longest": "200 s", "target": "0.3 %"}, "steady": {}}
+    point["repeats"] = 4
     speeds = {"set": "speed", "values": ["1500 rpm", "600 rpm"]}
     done = trial([speeds], start={"load": 200}, point=point)
     lengths = [mark.end - mark.start for mark in done.run.points]
-    assert 3 <= lengths[0] < lengths[1] < 200
+    assert 12 <= sum(lengths[:4]) < sum(lengths[4:]) < 200
     assert all(p["efficiency"].random_u95 <= 0.003 for p in rig.reduce(done.run).points)
 
 
