@@ -56,7 +56,11 @@ def _outside_limits(bench: Bench, inputs: _Results, results: _Results) -> Iterat
         if instrument.calibration and name in inputs:
             known = instrument.calibration.references
             margin = 0.1 * (max(known) - min(known))
-            if not min(known) - margin <= inputs[name].value <= max(known) + margin:
+            if (
+                not min(known) - margin
+                <= instrument.calibrated(inputs[name].value)
+                <= max(known) + margin
+            ):
                 yield f"{name}: outside its calibration"
 
 

@@ -51,18 +51,21 @@ def fit_curves(
 
 def _by_speed(points: list[Point]) -> list[tuple[float | None, list[Point]]]:
     """By the speed's set point; else by gaps in the speeds, unless each point has its own."""
-    turning = [p for p in points if "speed" in p and p["speed"].significant]
+    turning = [p for p in points if "speed" in p and p.inputs["speed"].significant]
     if not turning:
         return [(None, points)]
     if all(isinstance(p.labels.get("speed"), float) for p in turning):
         wanted = sorted({float(p.labels["speed"]) for p in turning})
         return [(n, [p for p in turning if p.labels["speed"] == n]) for n in wanted]
-    speeds = np.sort([p["speed"].value for p in turning])
+    speeds = np.sort([p.inputs["speed"].value for p in turning])
     clusters = np.split(speeds, 1 + np.flatnonzero(np.diff(speeds) > _SPEED_GAP * abs(speeds[1:])))
     if 2 * sum(len(cluster) for cluster in clusters if len(cluster) >= 4) < len(speeds):
         clusters = [speeds]
     groups: list[tuple[float | None, list[Point]]] = [
-        (_nominal(float(np.median(c))), [p for p in turning if c[0] <= p["speed"].value <= c[-1]])
+        (
+            _nominal(float(np.median(c))),
+            [p for p in turning if c[0] <= p.inputs["speed"].value <= c[-1]],
+        )
         for c in clusters
     ]
     # Repeats of a sweep in speed form clusters too, but each holds a single operating point.
@@ -88,12 +91,27 @@ def combine_repeats(points: Sequence[Point]) -> list[Point]:
 
     The random part falls with the number of repeats; the instruments' part does not.
     """
-    groups: dict[Hashable, list[Point]] = defaultdict(list)
+    groups: list[list[Point]] = []
+    open_groups: dict[Hashable, list[list[Point]]] = defaultdict(list)
     for point in points:
-        shared = tuple(item for item in point.labels.items() if item[0] != "repeat")
-        alone = point.excluded or "repeat" not in point.labels
-        groups[id(point) if alone else (id(point.bench), shared)].append(point)
-    return [group[0] if len(group) == 1 else _mean_point(group) for group in groups.values()]
+        shared = tuple(item for item in point.labels.items() if item[0] not in ("repeat", "time"))
+        alike = [] if point.excluded else open_groups[id(point.bench), shared]
+        group = next((each for each in reversed(alike) if _repeats(point, each)), None)
+        if group is None:
+            groups.append(group := [])
+            alike.append(group)
+        group.append(point)
+    return [group[0] if len(group) == 1 else _mean_point(group) for group in groups]
+
+
+def _repeats(point: Point, group: list[Point]) -> bool:
+    """Labels alone may not tell: a sheet may have no others, and a sweep may come back down."""
+    if point.labels.get("repeat") in [other.labels.get("repeat") for other in group]:
+        return False
+    pairs = [
+        (point[n], group[0][n]) for n in ("flow", "head", "speed") if n in point and n in group[0]
+    ]
+    return all(abs(a.value - b.value) <= max(0.04 * abs(b.value), b.u95) for a, b in pairs)
 
 
 def _mean_point(repeats: list[Point]) -> Point:

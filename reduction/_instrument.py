@@ -2,7 +2,7 @@
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -85,12 +85,18 @@ class Instrument:
     """What is known of a channel's or a constant's error. No `accuracy` means not stated.
 
     Instruments that are equal are the same one: their error is one draw, in every run.
+    `correction` is a gain and an offset that were applied after the calibration.
     """
 
     name: str
     accuracy: Accuracy | None = None
     calibration: Calibration | None = None
     identity: str = ""
+    correction: tuple[float, float] = field(default=(1.0, 0.0), compare=False)
+
+    def calibrated(self, value: Number) -> Number:
+        """What the calibration gave, before the correction."""
+        return (value - self.correction[1]) / self.correction[0]
 
     def errors(self, value: Number) -> list[tuple[Source, Number]]:
         """Each source of error, and its standard uncertainty at `value`."""
@@ -100,6 +106,6 @@ class Instrument:
             found.append((source, self.accuracy.standard(value)))
         if self.calibration and self.calibration.dof:
             name, dof = f"{self.name} calibration", self.calibration.dof
-            errors = enumerate(self.calibration.errors(value))
+            errors = enumerate(self.correction[0] * self.calibration.errors(self.calibrated(value)))
             found += [(Source(name, self, part, dof=dof), error) for part, error in errors]
         return found

@@ -88,7 +88,7 @@ def _plausible(channel: Channel, value: float) -> bool:
     least, most = _LIKELY.get(channel.kind, (1e-20, 1e15))
     if channel.range:
         low, high = sorted(channel.range)
-        value *= -1 if channel.reference == "vacuum" else 1
+        value *= channel.sign
         if not low - 0.1 * (high - low) <= value <= high + 0.1 * (high - low):
             return False
     return least <= abs(value) <= most or (value == 0 and channel.kind != "temperature")

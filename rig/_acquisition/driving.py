@@ -216,10 +216,12 @@ class Driving:
     def _guard(self) -> None:
         fastest = min((self._rig.device_of(n).period for n in self._rig.limits), default=math.inf)
         while not self._closed.is_set():
-            if (since := self._watching_since) is not None and not self.tripped:
-                self._check_freshness(since)
-            with contextlib.suppress(Tripped):
+            try:
+                if (since := self._watching_since) is not None and not self.tripped:
+                    self._check_freshness(since)
                 self.check()
+            except Exception as error:  # if it is Tripped, the first reason stands
+                self.trip(f"watching the limits failed: {error!r}")
             self.finish_trip()
             self._clock.sleep(
                 min(self._clock.patience, fastest if self._clock.stepped else fastest / 2)

@@ -10,6 +10,7 @@ from rig._errors import InputError
 from rig._setup.channel import Channel
 from rig._setup.units import parse_unit, split_quantity
 
+_CONSENTS = ("", "y", "yes", "ok")
 _REFUSALS = ("n", "no", "abort", "stop", "q", "quit")
 
 
@@ -43,7 +44,7 @@ def implausible(channel: Channel, raw: float, previous: float | None = None) -> 
     """Why a typed reading looks like a slip, if it does."""
     if channel.range:
         low, high = sorted(channel.range)
-        value = channel.convert(raw) * (-1 if channel.reference == "vacuum" else 1)
+        value = channel.convert(raw) * channel.sign
         if not low - 0.02 * (high - low) <= value <= high + 0.02 * (high - low):
             return f"outside its range, {channel.show(low)} to {channel.show(high)}"
     if previous and raw and not 1 / 7 < abs(raw / previous) < 7:
@@ -61,6 +62,7 @@ class Operator:
 
     def _answer(self, question: Question) -> str:
         """Asked in a thread of its own, so that a trip need not wait for an answer."""
+        self._station.driving.check()
         answer: Future[str] = Future()
 
         def ask() -> None:
@@ -79,8 +81,9 @@ class Operator:
         """Returns once the change is confirmed, and trips if it is not."""
         driving = self._station.driving
         try:
-            if not self._yes and self._answer(Question(text)).lower() in _REFUSALS:
-                driving.trip(f"the operator declined: {text}")
+            while not self._yes and (said := self._answer(Question(text)).lower()) not in _CONSENTS:
+                if said.rstrip(".!") in _REFUSALS:
+                    driving.trip(f"the operator declined: {text}")
         except EOFError:
             hint = "; add --yes" if self._station.simulation else ""
             driving.trip(f"nobody is there to answer {text!r}{hint}")

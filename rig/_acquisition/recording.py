@@ -28,11 +28,11 @@ class Recording:
 
     def __init__(self, station: Station, operator: Operator, typed: dict[str, float]) -> None:
         self._station, self._operator, self._typed = station, operator, typed
-        self._ended = False
+        self._ended, self._start = False, station.origin
 
     @property
     def elapsed(self) -> float:
-        return self._station.clock.now() - self._station.origin
+        return self._station.clock.now() - self._start
 
     def take_point(self, dwell: float = 5.0) -> Point:
         """Mark the next `dwell` seconds as a point, then ask for any typed readings."""
@@ -110,13 +110,14 @@ def _log(
     station = log._station
     if zero:
         station.zero()
+        log._start = station.clock.now()
     while log.elapsed < duration - 1e-9 and not log._ended:
         station.driving.wait(min(0.1, duration - log.elapsed))
         if watch:
             watch(log)
     if station.rig.typed and station.recorder and not station.recorder.points:
         end = station.clock.now()
-        station.take(station.origin - 1e-6, end, {}, log._operator.read_dials(log._typed))
+        station.take(log._start - 1e-6, end, {}, log._operator.read_dials(log._typed))
 
 
 def _store_typed(station: Station, given: Mapping[str, float]) -> None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 
@@ -10,7 +11,7 @@ _REASONS = {
     "SIGTERM": "stopped by a request to end the process",
     "SIGHUP": "stopped because the terminal was closed",
     "SIGQUIT": "stopped by Ctrl-\\",
-    "SIGBREAK": "stopped by Ctrl-Break or a closed window",
+    "SIGBREAK": "stopped by Ctrl-Break",
 }
 
 
@@ -28,4 +29,30 @@ def signals_call(stop: Callable[[str], None]) -> Iterator[None]:
                 if number and not (name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN):
                     before = signal.signal(number, lambda *_, reason=reason: stop(reason))
                     stack.callback(signal.signal, number, before)
+            if sys.platform == "win32":
+                stack.enter_context(_closed_window_calls(stop))
         yield
+
+
+if sys.platform == "win32":
+
+    @contextlib.contextmanager
+    def _closed_window_calls(stop: Callable[[str], None]) -> Iterator[None]:
+        """Windows ends the process as soon as this handler returns, or after five seconds."""
+        import ctypes
+
+        done = threading.Event()
+
+        def handle(event: int) -> bool:
+            if event >= 2:  # closing, logging off or shutting down; the first two are signals
+                stop("stopped because the window was closed")
+                done.wait(4.5)
+            return False
+
+        handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(handle)
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, True)
+        try:
+            yield
+        finally:
+            done.set()
+            ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, False)

@@ -47,7 +47,7 @@ def corrected_rig(rig: Rig, subject: Subject, corrections: Sequence[Correction])
     data, profiles = rig.document.data(), rig.profiles
     for correction in corrections:
         # With no text, a mistake is laid at the correction's door and not at a line of the rig's.
-        document, data = Document(correction.place, ""), copy.deepcopy(data)
+        document, data = Document(correction.place, "", rig.name), copy.deepcopy(data)
         for section in correction.sections(subject):
             data[section] = data.get(section, {}) | correction.keys[section]
         for name in correction.channels(subject):
@@ -93,5 +93,5 @@ def overruled(results: Results, subject: Subject, correction: Correction) -> Ite
     shifts = "offset" in keys or "%" not in keys.get("reads", "%")
     for name in correction.channels(subject) if shifts else ():
         zeroed = any(event.kind == "zero" and name in event.data for event in run.events)
-        if zeroed and results.channels[name].spec.zero is not False:
+        if zeroed and results.channels[name].takes_zero:
             yield f"{name} was zeroed in the run, which takes out any offset"

@@ -145,8 +145,19 @@ def compare(
                 ratios[title] = turbine_ratios(*((one, other) if one.is_pump else (other, one)))
             else:
                 found += _curve_by_curve(title, one, other, at, values, display, notes)
+    if b is not a and not imported and (shared := _shared_instruments(a, b)):
+        notes.append(
+            f"both tests are taken to share the instruments for {', '.join(shared)}, whose errors "
+            "cancel; if one was another, give it an instrument tag of its own"
+        )
     notes += dict.fromkeys(f"{each.name}: {note}" for each in (a, b) for note in each.notes)
     return Comparison(found, ratios, notes, a.simulated or b.simulated, display)
+
+
+def _shared_instruments(a: Results, b: Results) -> list[str]:
+    first, second = (each.points[0].bench.instruments if each.points else {} for each in (a, b))
+    stated = [name for name, channel in a.channels.items() if channel.accuracy]
+    return [name for name in stated if name in first and first[name] == second.get(name)]
 
 
 def _chosen(results: Results, wanted: Mapping[str, str] | None, degree: int | None) -> list[Curve]:

@@ -1,10 +1,9 @@
 """Reducing a run or a sheet: each channel's samples in each point's window, through the bench."""
 
 import dataclasses
-import functools
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -21,8 +20,7 @@ from rig._runs.model import MarkedPoint, Run
 from rig._runs.reading import is_run, open_run
 from rig._runs.values import Conversion, conversions
 from rig._setup.channel import Channel
-from rig._setup.constants import CHANGEABLE, make_bench
-from rig._setup.rig import Labels, Rig, load_rig
+from rig._setup.rig import Rig, load_rig
 
 
 class NeedsRig(InputError):
@@ -99,7 +97,7 @@ def reduce(
         stated = [f"{speed * 60:g} rpm"] if speed else []
         stated += [f"{density:g} kg/m³"] if density else []
         notes.append(f"converted to {' and '.join(stated)} by the affinity laws")
-    return Results(run, rig, channels, points, notes, left_out(channels))
+    return Results(run, rig, channels, points, notes, left_out(channels), speed, density)
 
 
 def _marks(run: Run) -> Sequence[MarkedPoint]:
@@ -108,22 +106,6 @@ def _marks(run: Run) -> Sequence[MarkedPoint]:
         return run.points
     zeroed = [event.time for event in run.events if event.kind == "zero" and event.time > 0]
     return [MarkedPoint("1", max(zeroed, default=-math.inf), math.inf)]
-
-
-def bench_finder(rig: Rig, channels: Mapping[str, Channel]) -> Callable[[Labels], Bench]:
-    """A function from a point's labels to its bench, which alike points share."""
-
-    @functools.cache
-    def bench(changed: tuple[tuple[str, float | str], ...]) -> Bench:
-        try:
-            return make_bench(rig.file, rig.constants, channels, dict(changed))
-        except ValueError as error:
-            raise InputError(f"{rig.document.place}: with {dict(changed)}: {error}") from None
-
-    def find(labels: Labels) -> Bench:
-        return bench(tuple((name, labels[name]) for name in CHANGEABLE if name in labels))
-
-    return find
 
 
 def _points(
@@ -142,7 +124,7 @@ def _points(
             summaries = [Summary(channel.convert(channel.constant), 1)] * len(marks)
         for observation, summary in zip(observations, summaries, strict=True):
             observation[name] = summary
-    find_bench = bench_finder(rig, channels)
+    find_bench = dataclasses.replace(rig, channels=channels).bench
     alike: dict[Bench, list[int]] = defaultdict(list)
     for index, mark in enumerate(marks):
         alike[find_bench({**run.header.labels, **mark.labels})].append(index)

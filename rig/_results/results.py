@@ -28,7 +28,8 @@ def checksum(path: Path) -> str:
 class Results:
     """`rig` is the file that they were reduced under, and `channels` those that had readings.
 
-    `notes` says what a reader should know: what is missing, assumed or overdue.
+    `notes` says what a reader should know: what is missing, assumed or overdue. `speed` and
+    `density` are what the points were converted to, if they were.
     """
 
     run: Run = field(repr=False)
@@ -37,6 +38,8 @@ class Results:
     points: Sequence[Point] = field(repr=False)
     notes: Sequence[str] = ()
     leaves_out: Sequence[str] = ()
+    speed: float | None = None
+    density: float | None = None
 
     @property
     def name(self) -> str:
@@ -56,6 +59,7 @@ class Results:
         """A curve for each impeller, state and speed, converted to any `speed` and `density`."""
         groups = dict.fromkeys(("blades", *self.run.header.groups))
         degree = degree or self.rig.file.reduction.degree
+        speed, density = speed or self.speed, density or self.density
         return fit_curves(self.points, by=groups, degree=degree, speed=speed, density=density)
 
     def rows(self, *, everything: bool = False) -> list[Row]:

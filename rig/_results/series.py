@@ -1,5 +1,6 @@
 """Results sample by sample, for transients, a stretch of the run at a time."""
 
+import dataclasses
 import itertools
 import math
 from collections.abc import Iterator
@@ -11,7 +12,7 @@ from reduction._bench import HYDRAULIC, ROLES
 from reduction._series import reduce_series
 from rig._errors import InputError
 from rig._results.columns import COLUMNS
-from rig._results.reducing import bench_finder, load
+from rig._results.reducing import load
 from rig._runs.model import Run
 from rig._runs.values import conversions
 from rig._setup.channel import Array
@@ -38,7 +39,9 @@ def series(
         raise InputError(f"{run.place}: has no samples that results come from")
     base = run.samples(found[max(sizes, key=lambda name: sizes[name])].recorded)[0]
     fixed = {n: c for n, c in rig.channels.items() if c.constant is not None}
-    find_bench = bench_finder(rig, fixed | {name: each.channel for name, each in found.items()})
+    find_bench = dataclasses.replace(
+        rig, channels=fixed | {n: x.channel for n, x in found.items()}
+    ).bench
     for labels, times in _stretches(run, base):
         values = {n: np.full(len(times), c.convert(c.constant)) for n, c in fixed.items()}
         for name, each in found.items():

@@ -27,7 +27,7 @@ _BATCH = 1 << 23  # bytes
 
 
 def journal_path(run: Path) -> Path:
-    return run.with_name(run.name + ".journal")
+    return Path(f"{run}.journal")
 
 
 def _json(record: Any) -> str:

@@ -108,7 +108,8 @@ class Description:
     @functools.cached_property
     def rig(self) -> Rig:
         """The rig file as it was used."""
-        document = Document(f"{self.place} ({self.header.rig_name})", self.header.rig)
+        name = self.header.rig_name
+        document = Document(f"{self.place} ({name})", self.header.rig, name)
         return embedded_rig(document, self.header.profiles)
 
 

@@ -36,6 +36,8 @@ def new_run_path(folder: Path, name: str) -> Path:
 
 
 def refuse_existing(path: Path) -> None:
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder; name a file, such as {path / 'run.h5'}")
     if journal_path(path).exists():
         Journal(path).close()  # says so if another process has it
         raise InputError(f"{path}: an interrupted run has this name; run: patrig recover {path}")

@@ -13,6 +13,8 @@ from rig._setup.files import key
 from rig._setup.rig import Rig
 from rig._setup.wiring import find_part
 
+_WHERE = ("table", "address", "query")
+
 
 @dataclass(frozen=True)
 class Conversion:
@@ -54,9 +56,12 @@ def conversions(
             if was and from_device and spec.source:
                 old = find_part(str(was.spec.source), original.devices, "reading")[2]
                 new = find_part(spec.source, rig.devices, "reading")[2]
-                factor = new.scale / old.scale
-                rescale = factor, new.offset - old.offset * factor
-                if getattr(old, "unit_register", None) or "<unit>" in getattr(old, "pattern", ""):
+                # Another register is another instrument, which did not give these readings.
+                replaced = any(getattr(old, k, None) != getattr(new, k, None) for k in _WHERE)
+                if not replaced:
+                    factor = new.scale / old.scale
+                    rescale = factor, new.offset - old.offset * factor
+                if replaced or _names_its_unit(old):
                     channel = make_channel(name, spec, stored_unit, channel.wraps_at)
             else:
                 typed = not header.channels[recorded][1]
@@ -65,8 +70,13 @@ def conversions(
         zeros = [
             (e.time, e.data[recorded]) for e in events if e.kind == "zero" and recorded in e.data
         ]
-        found[name] = Conversion(recorded, channel, () if spec.zero is False else zeros, rescale)
+        found[name] = Conversion(recorded, channel, zeros if channel.takes_zero else (), rescale)
     return found
+
+
+def _names_its_unit(reading: object) -> bool:
+    in_reply = "<unit>" in getattr(reading, "pattern", "")
+    return in_reply or bool(getattr(reading, "unit_register", None))
 
 
 def tabled_channel(

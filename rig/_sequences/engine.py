@@ -15,6 +15,7 @@ from rig._acquisition.station import Station
 from rig._sequences.plan import Plan, Sweep
 from rig._setup.rig import Labels
 
+_STOP_BY_HAND = "Stop the rig, and see that the shaft is still."
 _LOOK_EVERY = 0.5
 # Scatter is itself estimated, and a dwell that stopped at its first lucky dip would claim too
 # little. So it is judged at lengths this far apart, and must come near the target twice running.
@@ -60,8 +61,11 @@ class Engine:
         """Take every point whose step is not `done`, then stop the rig. Raises Tripped."""
         self._todo = [step for step in range(len(self._plan.points)) if step not in done]
         self._driving.claim()
-        if self._plan.sequence._file.zero and self._todo:
+        zeroed = any(channel.zeroed for channel in self._station.rig.live.values())
+        if self._plan.sequence._file.zero and zeroed and self._todo:
             self._bring_to_rest(self._plan.points[self._todo[0]])
+            if not self._station.at_standstill():
+                self._operator.confirm(f"{_STOP_BY_HAND} The sensors are then zeroed.")
             self._station.zero()
         while self._todo:
             labels = self._plan.points[self._todo[0]]
@@ -107,8 +111,9 @@ class Engine:
         self._driving.stop()
         if self._driving.unconfirmed:
             self._driving.trip("the outputs cannot be made safe")
-        outputs = [sweep.name for sweep in self._plan._sweeps if sweep.by != "operator"]
-        self._applied = {n: value for n, value in self._applied.items() if n not in outputs}
+        self._driving.check()
+        fitted = [s.name for s in self._plan._sweeps if s.by == "operator" and s.stop]
+        self._applied = {name: value for name, value in self._applied.items() if name in fitted}
         if not self._station.rig.outputs:
             return  # nothing here can stop it, so the operator is asked to
         allowed = self._station.rig.safety.stopping_time
@@ -119,12 +124,9 @@ class Engine:
             self._driving.wait(_LOOK_EVERY)
 
     def _ask_for_changes(self, labels: Labels) -> None:
-        changed = self._changed(labels, "operator")
-        if at_rest := [sweep for sweep in changed if sweep.stop]:
+        if at_rest := [sweep for sweep in self._changed(labels, "operator") if sweep.stop]:
             self._bring_to_rest(labels)
-            state = "The shaft has stopped."
-            if not self._station.at_standstill():
-                state = "Stop the rig, and see that the shaft is still."
+            state = "The shaft has stopped." if self._station.at_standstill() else _STOP_BY_HAND
             self._confirm(labels, at_rest, f"{state} ")
             if simulation := self._station.simulation:
                 simulation.fit(labels)
@@ -133,7 +135,7 @@ class Engine:
             self._driving.start()
             for setting in self._plan._start:
                 self._command(setting, setting.values[0])
-        if running := [sweep for sweep in changed if not sweep.stop]:
+        if running := self._changed(labels, "operator"):
             self._apply(labels)
             self._confirm(labels, running, "")
 

@@ -5,6 +5,7 @@ import functools
 import itertools
 import math
 import random
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -29,6 +30,8 @@ from rig._setup.units import Unit, parse_quantity, parse_unit, split_quantity
 from rig._setup.wiring import positive
 
 _MOST_POINTS = 100_000
+_DIAMETERS = dict.fromkeys(("orifice", "plate"), "orifice_bore")
+_DIAMETERS |= dict.fromkeys(("impel", "trim", "runner"), "impeller_diameter")
 _SETTLING = 5.0  # s beyond the steadiness window, as a guess
 
 
@@ -157,6 +160,11 @@ def _who_sets(rig: Rig, spec: SweepSection) -> Literal["output", "loop", "operat
         if spec.ask:
             raise InputError(f"{name} is an output, so there is nothing to ask; remove ask")
         return "output"
+    first = spec.values.to if isinstance(spec.values, SpanSection) else spec.values[0]
+    if name not in CHANGEABLE and re.search(r"\d *(mm|cm|m|in)$", first):
+        for word, meant in _DIAMETERS.items():
+            if word in name.lower():
+                raise InputError(f"would be a mere label, and change no result; write {meant!r}")
     if spec.ask:
         return "operator"
     if name in rig.controls:
@@ -175,6 +183,9 @@ def _unit(rig: Rig, spec: SweepSection) -> Unit | None:
     texts = [spec.values.to] if isinstance(spec.values, SpanSection) else spec.values
     if output := rig.outputs.get(spec.set):
         return output.unit if output.range else None
+    if spec.set in rig.channels:
+        for text in texts:
+            rig.channels[spec.set].parse(text)
     kind = rig.channels[spec.set].kind if spec.set in rig.channels else CHANGEABLE.get(spec.set)
     if kind or isinstance(spec.values, SpanSection):
         return parse_unit(split_quantity(texts[0])[1], kind)
@@ -203,14 +214,12 @@ def _check_value(rig: Rig, name: str, value: float | str) -> None:
     elif (channel := rig.channels.get(name)) and not isinstance(value, str):
         bounds = {"range": sorted(channel.range)} if channel.range else {}
         if limit := rig.limits.get(name):
-            bounds["limits"] = [limit.low, limit.high]
+            bounds["limits"] = sorted(channel.sign * end for end in (limit.low, limit.high))
         for word, (low, high) in bounds.items():
             if not low <= value <= high:
                 bound = channel.show(low if value < low else high)
                 raise InputError(f"{channel.show(value)} is beyond {name}'s {word}, at {bound}")
     elif name in CHANGEABLE:
-        if not float(value) > 0:
-            raise InputError("a diameter must be above zero")
         rig.bench({name: value})
 
 

@@ -55,10 +55,26 @@ class Channel:
         return self.k_factor is not None and self.raw_unit.kind == "count"
 
     @property
+    def takes_zero(self) -> bool:
+        """Whether it should read nothing at standstill."""
+        return self.name in _ZEROED if self.spec.zero is None else self.spec.zero
+
+    @property
     def zeroed(self) -> bool:
-        """Whether it should read nothing at standstill, and so may be zeroed there."""
-        wanted = self.name in _ZEROED if self.spec.zero is None else self.spec.zero
-        return wanted and self.spec.source is not None and not self.counts
+        """Whether a live rig zeroes it."""
+        return self.takes_zero and self.spec.source is not None and not self.counts
+
+    @property
+    def sign(self) -> int:
+        """A vacuum gauge's reading is the negative of its value, which is a gauge pressure."""
+        return -1 if self.reference == "vacuum" else 1
+
+    def parse(self, text: str) -> float:
+        """The value of a quantity that is written as the channel reads it, such as a limit."""
+        stated = _unit_of(text, self.kind).reference
+        if stated not in (None, self.reference):
+            raise InputError(f"{text!r} is {stated}, but {self.name} is read as {self.reference}")
+        return self.sign * parse_quantity(text, self.kind)
 
     def show(self, value: float) -> str:
         return self.unit.show(value)
@@ -72,12 +88,11 @@ class Channel:
             value = value / self.k_factor
         if self.calibration:
             value = self.calibration.correct(value)
-        value = value * self.spec.gain + self.offset
-        return -value if self.reference == "vacuum" else value
+        return value * (self.sign * self.spec.gain) + self.sign * self.offset
 
     def raw_for(self, value: float) -> float:
         """The reading that converts to `value`."""
-        value = ((-value if self.reference == "vacuum" else value) - self.offset) / self.spec.gain
+        value = (self.sign * value - self.offset) / self.spec.gain
         if self.calibration:
             value = self.calibration.reading_for(value)
         if self.signal and self.range:
@@ -149,6 +164,8 @@ def make_channel(
         calibration = _calibration(spec, kind)
     with key("reference"):
         reference = _reference(spec, unit, raw_unit)
+    if reference == "vacuum":  # its values are shown as the gauge pressures that they are
+        unit = Unit(re.sub(r"(?i)\s*vac(uum)?$", "", unit.text), kind, unit.factor)
     return Channel(
         name, spec, si_unit(kind) if constant else raw_unit, unit, limits, signal, k_factor,
         spec.wraps_at or wraps_at, calibration, offset, reference,

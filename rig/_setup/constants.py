@@ -124,6 +124,7 @@ def _orifice(file: RigFile, values: Mapping[str, Toleranced]) -> Orifice | None:
 
 
 def make_bench(
+    rig_name: str,
     file: RigFile,
     constants: Constants,
     channels: Mapping[str, Channel],
@@ -132,6 +133,7 @@ def make_bench(
     """The bench with the impeller and the orifice plate that `labels` name."""
     values = dict(constants.values)
     for name in CHANGEABLE.keys() & labels.keys():
+        _bounded(f"{labels[name]} m", *_CONSTANTS[name][2:])
         values[name] = dataclasses.replace(
             values.get(name, Toleranced(0.0)), value=float(labels[name])
         )
@@ -147,11 +149,12 @@ def make_bench(
         which = orifice.bore if orifice and name == "discharge_coefficient" else constant.value
         label = name.replace("conversion", converter).replace("_", " ")
         accuracy = Accuracy(fixed=constant.interval)
-        instruments[name] = Instrument(label, accuracy, identity=f"{file.name}: {which:.9g}")
+        instruments[name] = Instrument(label, accuracy, identity=f"{rig_name}: {which:.9g}")
     for name, channel in channels.items():
-        tag = channel.spec.instrument or file.name
+        tag = channel.spec.instrument or rig_name
+        after = channel.sign * channel.spec.gain, channel.sign * channel.offset
         instruments[name] = Instrument(
-            name.replace("_", " "), channel.accuracy, channel.calibration, tag
+            name.replace("_", " "), channel.accuracy, channel.calibration, tag, after
         )
     return Bench(
         file.mode,

@@ -52,10 +52,11 @@ def known(name: str, choices: Any, noun: str) -> str:
 
 @dataclass(frozen=True)
 class Document:
-    """A file's text, and what to call it in messages."""
+    """A file's text, and what to call it in messages. `stem` stands in for a lost file name."""
 
     place: str
     text: str
+    stem: str = ""
 
     def data(self) -> dict[str, Any]:
         try:

@@ -146,6 +146,10 @@ def live_channel(name: str, channels: Mapping[str, Channel]) -> Channel:
 
 
 def make_control(channel: Channel, spec: ControlSection, outputs: Mapping[str, Output]) -> Control:
+    if channel.sign < 0:
+        raise InputError(
+            "no loop holds a vacuum reading; give its range as gauge pressures instead"
+        )
     with key("output"):
         if outputs[known(spec.output, outputs, "output")].range is None:
             raise InputError(f"{spec.output} has no range for a loop to work in")
@@ -163,9 +167,9 @@ def make_control(channel: Channel, spec: ControlSection, outputs: Mapping[str, O
 
 def make_limit(channel: Channel, spec: LimitSection) -> Limit:
     with key("min"):
-        low = -math.inf if spec.min is None else parse_quantity(spec.min, channel.kind)
+        low = -math.inf if spec.min is None else channel.sign * channel.parse(spec.min)
     with key("max"):
-        high = math.inf if spec.max is None else parse_quantity(spec.max, channel.kind)
+        high = math.inf if spec.max is None else channel.sign * channel.parse(spec.max)
     if low >= high or (spec.min is None and spec.max is None):
         raise InputError("needs a min, a max, or a min below its max")
-    return Limit(low, high)
+    return Limit(low, high) if channel.sign > 0 else Limit(-high, -low)

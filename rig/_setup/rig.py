@@ -80,7 +80,7 @@ class Rig:
 
     @property
     def name(self) -> str:
-        return self.file.name or Path(self.document.place).stem
+        return self.file.name or self.document.stem or Path(self.document.place).stem
 
     @property
     def mode(self) -> str:
@@ -115,9 +115,11 @@ class Rig:
         which = tuple(sorted(changed.items()))
         if which not in self._benches:
             try:
-                self._benches[which] = make_bench(self.file, self.constants, self.channels, changed)
+                made = make_bench(self.name, self.file, self.constants, self.channels, changed)
             except ValueError as error:
-                raise InputError(f"{self.document.place}: with {changed}: {error}") from None
+                shown = ", ".join(f"{name} = {value} m" for name, value in which)
+                raise InputError(f"{self.document.place}: with {shown}: {error}") from None
+            self._benches[which] = made
         return self._benches[which]
 
     def overdue(self, on: datetime.date) -> Iterator[str]:

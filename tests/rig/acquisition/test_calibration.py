@@ -7,16 +7,20 @@ import rig
 from rig._acquisition.station import connect
 
 
-def test_a_calibrations_fit_is_carried_into_the_results(rig_from, tmp_path):
+@pytest.mark.parametrize("gain", [1, -2])
+def test_a_calibrations_fit_is_carried_into_the_results(rig_from, tmp_path, gain):
     readings, references = [0, 10, 20, 30, 40], [0.1, 10.3, 20.3, 30.7, 40.8]
     points = [[f"{x} L/s", f"{y} L/s"] for x, y in zip(readings, references, strict=True)]
-    loaded = rig_from(f"channels.flow.calibration = {{ points = {points}, due = 2020-01-01 }}")
+    loaded = rig_from(
+        f"channels.flow.gain = {gain}\n"
+        f"channels.flow.calibration = {{ points = {points}, due = 2020-01-01 }}"
+    )
     (tmp_path / "sheet.csv").write_text(
         "date,flow (L/s)\n2024-05-01 10:00,25\n2024-05-01 10:30,5\n"
     )
     results = rig.reduce(tmp_path / "sheet.csv", loaded)
     a, b = GTC.type_a.line_fit(readings, references).a_b
-    expected, found = (a + b * 25) / 1000, results.points[0]["flow"]
+    expected, found = gain * (a + b * 25) / 1000, results.points[0]["flow"]
     assert (found.value, found.systematic, found.dof) == pytest.approx((expected.x, expected.u, 3))
     assert any("overdue on 2024-05-01" in note for note in results.notes)
 

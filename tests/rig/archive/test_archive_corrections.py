@@ -74,8 +74,11 @@ def test_geometry_leaves_each_runs_other_settings(add_run, corrected):
     assert firsts(batch, "impeller_diameter_m") == pytest.approx([200, 250, 200])
 
 
-def test_a_method_and_a_device_in_a_live_run(corrected):
-    live = rig.load_rig("dc-generator")
+def test_a_method_and_a_device_in_a_live_run(corrected, tmp_path):
+    shipped = rig.load_rig("dc-generator").document.text
+    text = shipped.replace("[channels.current]", "[channels.current]\nzero = true")
+    (tmp_path / "rig.toml").write_text(text, "utf-8")
+    live = rig.load_rig(tmp_path / "rig.toml")
     header = Header.of(live, started="2025-03-14T10:00:00+00:00")
     raw = {"flow": 72.0, "inlet_pressure": 12.0, "outlet_pressure": 8.0, "speed": 12.0}
 

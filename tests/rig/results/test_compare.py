@@ -66,3 +66,22 @@ def test_an_imported_curve_and_a_wrong_choice(compare, tmp_path):
     assert (len(found), float(found[4]["relative"])) == (9, pytest.approx(0.04))
     refused = compare("a.csv", "--a", "blades=sharp", "--b", "blades=blunt")
     assert (refused.code, "it has 250 mm, sharp, 1000 rpm" in refused.err) == (2, True)
+
+
+def test_rig_files_with_no_name_are_told_apart_by_their_own(compare, tmp_path):
+    sheet(tmp_path / "a.csv", ("sharp", 1000, 0))
+    sheet(tmp_path / "b.csv", ("sharp", 1000, 0.005))
+    for name in ("rig", "other"):
+        (tmp_path / f"{name}.toml").write_text(RIG.replace('name = "bay"', ""))
+    assert compare("a.csv", "b.csv")[0]["significant"] == "true"
+    assert compare("a.csv", "b.csv", "--rig-b", "other.toml")[0]["significant"] == "false"
+
+
+def test_best_points_are_converted_with_their_points(patrig, rig_from, tmp_path):
+    rig_from(RIG)
+    sheet(tmp_path / "a.csv", ("sharp", 1000, 0), ("sharp", 1250, 0))
+    done = patrig(
+        "reduce", "a.csv", "--rig", "rig.toml", "--best", "--speed", "2000", "--format", "csv"
+    )
+    flows = [float(row["flow_m3_s"]) for row in csv.DictReader(io.StringIO(done.out))]
+    assert flows == pytest.approx([0.044, 0.0352])

@@ -162,3 +162,26 @@ def test_plan_names_the_instrument_to_improve(patrig, rig_from):
     assert "74.7 ± 1.7" in done.out
     assert "Improve flow first" in done.out
     assert "inlet_pressure would read" in patrig("plan", "dc-generator").err
+
+
+def test_a_meter_that_has_since_been_replaced_keeps_its_own_unit(rig_from, tmp_path):
+    run = rig.record("dc-generator", tmp_path / "run.h5", 0.3, simulate=True)
+    replaced = rig.reduce(run, rig_from("dc-generator", "siemens-mag6000", "tuf-2000"))
+    assert replaced.points[0]["flow"].value == pytest.approx(run.samples("flow")[1].mean())
+
+
+def test_only_points_at_one_duty_are_combined(rig_from, tmp_path):
+    (tmp_path / "sheet.csv").write_text("repeat,flow (L/s)\n1,10\n1,20\n2,10.2\n2,20.2\n1,10.4\n")
+    results = rig.reduce(tmp_path / "sheet.csv", rig_from("[channels.flow] # ="), combine=True)
+    assert [point["flow"].value for point in results.points] == pytest.approx(
+        [0.0101, 0.0201, 0.0104]
+    )
+
+
+def test_a_folder_is_no_run(patrig):
+    for command in (
+        ("reduce", "."),
+        ("recover", "."),
+        ("record", "pump-bed", "--simulate", "--out", "."),
+    ):
+        assert patrig(*command).code == 2

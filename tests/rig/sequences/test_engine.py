@@ -85,3 +85,35 @@ def test_resuming_refuses_a_changed_rig_or_sequence_and_says_what_changed(trial,
         trial([LOADS])
     commented = rig_from("dc-generator", "[site]", "[site] # a remark")
     assert len(trial([LOADS], on=commented, resume=True).run.points) == 2
+
+
+def test_an_unclear_answer_is_asked_again(trial):
+    answers = iter(["wait", "not yet", "No."])
+    assert "declined" in str(trial([TRIMS], asking=lambda *_: next(answers)).error)
+
+
+def test_a_rig_worked_by_hand_is_stopped_to_be_zeroed_and_set_again_after_each_stop(
+    rig_from, tmp_path
+):
+    text = rig.load_rig("pump-bed").document.text.split("[outputs")[0]
+    by_hand = rig_from(
+        text,
+        'source = "shaft.speed"',
+        "manual = true",
+        '"shaft.torque"',
+        '"shaft.torque"\nzero = true',
+    )
+    speeds = {"set": "speed", "values": ["900 rpm"], "ask": "Set {value}"}
+    sequence = rig.Sequence(zero=True, sweep=[TRIMS, speeds], point={"dwell": "1 s"})
+    asked = []
+    rig.run_sequence(
+        by_hand,
+        sequence,
+        tmp_path / "run.h5",
+        simulate=True,
+        ask=lambda q: asked.append(q.text) or "",
+    )
+    assert [text.split(". ")[-1] for text in asked] == [
+        "The sensors are then zeroed.", "Fit the 250 mm one.", "Set 900 rpm.",
+        "Fit the 200 mm one.", "Set 900 rpm.",
+    ]  # fmt: skip

@@ -34,6 +34,8 @@ def test_orders():
         ([{"set": "feed_pmp", "values": ["40 Hz"]}], "did you mean 'feed_pump'"),
         ([{"set": "feed_pump", "values": ["60 Hz"]}], "outside feed_pump's range"),
         ([{"set": "speed", "values": ["1900 rpm"]}], "beyond speed's limits, at 1800 rpm"),
+        ([{"set": "impeller", "values": ["200 mm"], "ask": "Fit it"}], "write 'impeller_diameter'"),
+        ([{"set": "impeller_diameter", "values": ["250 m"]}], "check its unit"),
         ([{"set": "flow", "values": ["20 L/s"]}], "no loop holds flow"),
         ([{"set": "load", "values": {"from": 0, "to": 255, "step": 1e-9}}], "too small"),
         ([{"set": "load", "values": {"from": 0, "too": 255}}], "did you mean 'to'"),

@@ -149,3 +149,14 @@ def test_yes_confirms_no_physical_change_on_hardware(hardware, spawn, tmp_path):
     assert "nobody is there to answer" in process.communicate("")[1]
     assert process.returncode == 1
     assert not any(value for _, name, value in hardware.writes if name == "feed_pump")
+
+
+def test_nobody_is_asked_to_touch_a_rig_whose_safe_values_are_unconfirmed(tmp_path):
+    asked, sequence = [], rig.Sequence(sweep=[{"set": "blades", "values": ["sharp"]}])
+    with rig.Simulation("dc-generator", speed_up=math.inf) as simulation:
+        simulation.servers["drives"].inject(Fault.EXCEPTION, device="drive", count=None)
+        with pytest.raises(rig.Tripped, match="STOP THE RIG BY HAND"):
+            rig.run_sequence(
+                "dc-generator", sequence, tmp_path / "run.h5", simulate=simulation, ask=asked.append
+            )
+    assert asked == []

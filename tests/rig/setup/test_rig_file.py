@@ -113,3 +113,14 @@ def test_init_copies_a_rig_with_its_sequences_and_overwrites_nothing(patrig, tmp
     assert patrig("run", "lab/rig.toml", "lab/sequence.toml", "--dry-run").code == 0
     again = patrig("init", "pump-bed", "lab")
     assert (again.code, rig.load_rig("lab/rig.toml").name) == (2, "four-quadrant")
+
+
+def test_a_limit_is_written_as_its_channel_reads(rig_from):
+    gauge = 'range = ["-1 psi", "4 psi"]'
+    vacuum = gauge, 'range = ["0 bar", "1 bar"]\nreference = "vacuum"'
+    loaded = rig_from(
+        "dc-generator", *vacuum, "[limits]", '[limits]\noutlet_pressure.max = "0.2 bar"'
+    )
+    assert loaded.limits["outlet_pressure"].low == -2e4
+    with pytest.raises(InputError, match="is absolute, but inlet_pressure is read as gauge"):
+        rig_from("dc-generator", "[limits]", '[limits]\ninlet_pressure.max = "2 bara"')
