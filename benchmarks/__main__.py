@@ -1,16 +1,16 @@
 """python -m benchmarks [NAME ...]: speed, each beside its peer in the same run."""
 
-from benchmarks.listing import run
+from benchmarks.listing import at_least, at_most, run
 
 BENCHMARKS = {
-    "wire": "wire.measure",
-    "schedule": "schedule.measure",
-    "storing": "storage.against_pymeasure",
-    "series": "series.measure",
-    "reduce": "processes.reduce_time",
-    "reprocess": "archive.measure",
-    "help": "processes.help_time",
-    "long-run": "storage.long_run",
+    "wire": ("wire.measure", {"share of limit": at_least(0.9), "times plain loop": at_least(2)}),
+    "schedule": ("schedule.measure", {"share *": at_least(0.995), "drift*": (-1, 1)}),
+    "storing": ("storage.against_pymeasure", {"times PyMeasure": at_least(3)}),
+    "series": ("series.measure", {"times *": at_least(300), "worst *": at_most(1e-12)}),
+    "reduce": ("processes.reduce_time", {"times *": at_most(5)}),
+    "reprocess": ("archive.measure", {"speed up": at_least(1.7)}),
+    "help": ("processes.help_time", {"times *": at_most(1)}),
+    "long-run": ("storage.long_run", {"times *": at_most(12), "MB*": at_most(500)}),
 }
 
 if __name__ == "__main__":

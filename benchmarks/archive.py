@@ -151,8 +151,3 @@ def measure(runs: int = 1000) -> dict[str, float]:
         write_archive(folder, runs)
         one, two, again = (_command_seconds(folder, jobs) for jobs in (1, 2, 2))
     return {"one_job_s": one, "two_jobs_s": two, "speed_up": one / two, "unchanged_s": again}
-
-
-if __name__ == "__main__":
-    for figure, value in (campaign() if sys.argv[1:] == ["campaign"] else measure()).items():
-        print(f"{figure:18}{round(value, 2) if isinstance(value, float) else value}")

@@ -1,15 +1,19 @@
 """python -m benchmarks.campaigns [NAME ...]: the checks that are too long for the tests."""
 
-from benchmarks.listing import run
+from benchmarks.listing import at_least, at_most, run
 
+NONE = at_most(0)
 CAMPAIGNS = {
-    "coverage": "coverage.campaign",
-    "faults": "faults.campaign",
-    "crashes": "crashes.campaign",
-    "study": "study.campaign",
-    "dwell": "dwell.campaign",
-    "archive": "archive.campaign",
-    "console": "console.campaign",
+    "coverage": ("coverage.campaign", {"*": (0.93, 0.97)}),
+    "faults": ("faults.campaign", {"wrong": NONE}),
+    "crashes": (
+        "crashes.campaign",
+        {"*points lost": NONE, "*seconds lost": at_most(0.3), "*made safe*": at_least(20)},
+    ),
+    "study": ("study.campaign", {"worst speed*": at_most(0.005), "*within U95": at_least(42)}),
+    "dwell": ("dwell.campaign", {"share *": at_most(0.5), "* within *": at_least(0.9)}),
+    "archive": ("archive.campaign", {"failed": NONE, "identical": at_least(True)}),
+    "console": ("console.campaign", {"samples lost": NONE}),
 }
 
 if __name__ == "__main__":

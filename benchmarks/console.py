@@ -7,7 +7,6 @@ import contextlib
 import multiprocessing
 import shutil
 import statistics
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -146,10 +145,3 @@ def campaign(hours: float = 8.0) -> dict[str, float]:
     with ProcessPoolExecutor(1, spawning, max_tasks_per_child=1) as pool:
         losses = pool.submit(_losses, min(_WALL_SECONDS, max(hours * 60, 15.0))).result()
         return pool.submit(_day, hours).result() | losses
-
-
-if __name__ == "__main__":
-    result = campaign(*map(float, sys.argv[1:2]))
-    for what, figure in result.items():
-        print(f"{what:26}{figure:10.1f}")
-    raise SystemExit(result["samples_lost"] > 0)

@@ -105,7 +105,3 @@ def campaign(rigs=1000, seed=0):
         change = bests[1]["efficiency"] - bests[0]["efficiency"]
         held["two trims: best efficiency"] += bool(pair) and _holds(pair.change, change)
     return {name: count / rigs for name, count in sorted(held.items())}
-
-
-if __name__ == "__main__":
-    print(campaign())

@@ -196,4 +196,4 @@ def campaign():
 
 
 if __name__ == "__main__":
-    _child(*sys.argv[1:]) if sys.argv[1:] else print(campaign())
+    _child(*sys.argv[1:])

@@ -47,7 +47,3 @@ def campaign(seeds=10, target=0.002):
         "truth within U95": np.mean(np.abs(errors) <= whole),
         "noise within the random part": np.mean(np.abs(noise) <= random),
     }
-
-
-if __name__ == "__main__":
-    print(campaign())

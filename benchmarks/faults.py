@@ -91,10 +91,3 @@ def campaign(transactions: int = 100_000, share: float = 0.05, seed: int = 0) ->
     tally = sum((job.result() for job in jobs), Counter[str]())
     counts = {name: tally[name] for name in ("faults", "good", "failed", "wrong")}
     return {"transactions": counts["good"] + counts["failed"] + counts["wrong"], **counts}
-
-
-if __name__ == "__main__":
-    result = campaign()
-    for what, count in result.items():
-        print(f"{what:14}{count:8,}")
-    raise SystemExit(result["wrong"] > 0)

@@ -41,13 +41,8 @@ def help_time():
     return {"seconds": ours, "times importing pandas": ours / peer}
 
 
-def reduce_time(study=None):
+def reduce_time():
     with tempfile.TemporaryDirectory() as folder:
-        if study is None:
-            run_study(study := str(Path(folder, "study.h5")))
+        run_study(study := str(Path(folder, "study.h5")))
         ours, peer = _ratio(("-m", "rig", "reduce", study), ("-c", PLAIN_MEANS, study))
     return {"seconds": ours, "times plain means": ours / peer}
-
-
-if __name__ == "__main__":
-    print(help_time(), reduce_time(*sys.argv[1:]))

@@ -36,7 +36,3 @@ def measure(seconds=60):
         "drift, ms": np.median(lateness[-500:]) - np.median(lateness[:500]),
         "jitter at 99 %, ms": np.quantile(np.abs(lateness - np.median(lateness)), 0.99),
     }
-
-
-if __name__ == "__main__":
-    print(measure())

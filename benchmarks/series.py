@@ -54,7 +54,3 @@ def measure(size=1_000_000, peer_size=50_000):
         "times unumpy": each / min(times),
         "worst difference": worst,
     }
-
-
-if __name__ == "__main__":
-    print(measure())

@@ -91,4 +91,4 @@ def long_run():
 
 
 if __name__ == "__main__":
-    print(list(_one_run(int(sys.argv[1]))) if sys.argv[1:] else against_pymeasure() | long_run())
+    print(list(_one_run(int(sys.argv[1]))))

@@ -42,7 +42,3 @@ def campaign():
         start = time.perf_counter()
         run_study(path := Path(folder, "study.h5"))
         return {"seconds": time.perf_counter() - start} | judge(path)
-
-
-if __name__ == "__main__":
-    print(judge(sys.argv[1]) if sys.argv[1:] else campaign())

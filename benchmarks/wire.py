@@ -75,8 +75,3 @@ def measure(seconds: float = 4.0) -> dict[str, float]:
         "share_of_limit": ours / _LIMIT,
         "times_plain_loop": ours / plain,
     }
-
-
-if __name__ == "__main__":
-    for name, figure in measure().items():
-        print(f"{name:18}{figure:8.3f}")

@@ -27,7 +27,7 @@ from reduction._equations import (
     suction_head,
 )
 from reduction._estimate import Estimate, Share, uncertain
-from reduction._grouping import combine_repeats, fit_curves
+from reduction._grouping import fit_curves
 from reduction._instrument import Accuracy, Calibration, Instrument
 from reduction._monte_carlo import Spread, check_point, monte_carlo
 from reduction._orifice import Orifice
@@ -44,6 +44,7 @@ from reduction._prediction import (
     predict_turbine,
     specific_speed,
 )
+from reduction._repeats import combine_repeats
 from reduction._reversible import (
     ReversibleDesign,
     ReversibleEstimate,

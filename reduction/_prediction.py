@@ -14,8 +14,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-GRAVITY = 9.80665
-WATER_WEIGHT = 1000 * GRAVITY  # N/m³; a real density would move no estimate here by 0.5 %
+from reduction._equations import STANDARD_GRAVITY
+
+WATER_WEIGHT = 1000 * STANDARD_GRAVITY  # N/m³; a real density would move no estimate here by 0.5 %
 _TESTED_DIAMETER = 0.25  # m, all four of Derakhshan's impellers
 _TESTED_SPECIFIC_SPEEDS = (14.0, 60.0)
 
@@ -131,7 +132,7 @@ _NARROW_RANGES = {"stepanoff": (40.0, 60.0), "sharma": (40.0, 60.0)}
 
 def _alpha(n_q: float) -> float:
     """Derakhshan's Eq. (6), which keeps N in rpm."""
-    return n_q / math.pow(GRAVITY, 0.75)
+    return n_q / math.pow(STANDARD_GRAVITY, 0.75)
 
 
 def derakhshan_head_ratio(n_q: float) -> float:

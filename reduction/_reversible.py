@@ -7,8 +7,8 @@ Pump-Turbine Characteristics, US Bureau of Reclamation, Engineering Monograph 39
 import math
 from dataclasses import dataclass
 
+from reduction._equations import STANDARD_GRAVITY
 from reduction._prediction import (
-    GRAVITY,
     WATER_WEIGHT,
     Duty,
     require_fraction,
@@ -150,7 +150,7 @@ def impeller_diameter(velocity_ratio: float, speed: float, head: float) -> float
     2.56
     """
     require_positive(velocity_ratio=velocity_ratio, speed=speed, head=head)
-    return velocity_ratio * math.sqrt(2 * GRAVITY * head) / (math.pi * speed)
+    return velocity_ratio * math.sqrt(2 * STANDARD_GRAVITY * head) / (math.pi * speed)
 
 
 def shutoff_head(diameter: float, speed: float, factor: float = 0.58) -> float:
@@ -164,7 +164,7 @@ def shutoff_head(diameter: float, speed: float, factor: float = 0.58) -> float:
     """
     require_positive(diameter=diameter, speed=speed)
     require_fraction(shutoff_factor=factor)
-    return factor * (math.pi * speed * diameter) ** 2 / GRAVITY
+    return factor * (math.pi * speed * diameter) ** 2 / STANDARD_GRAVITY
 
 
 def runaway_at_head(runaway_speed: float, known_head: float, head: float) -> float:

@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from rig._errors import InputError, PatrigError
     from rig._reports.figures import write_figures
     from rig._reports.report import write_report
-    from rig._results.comparing import Compared, Comparison, compare
+    from rig._results.comparing import compare
+    from rig._results.comparison import Compared, Comparison
     from rig._results.drafting import Draft, draft_rig
     from rig._results.planning import Forecast, forecast
     from rig._results.reducing import reduce
@@ -84,7 +85,8 @@ _MODULES = {
     "_errors": "InputError PatrigError",
     "_reports.figures": "write_figures",
     "_reports.report": "write_report",
-    "_results.comparing": "Compared Comparison compare",
+    "_results.comparing": "compare",
+    "_results.comparison": "Compared Comparison",
     "_results.drafting": "Draft draft_rig",
     "_results.planning": "Forecast forecast",
     "_results.reducing": "reduce",

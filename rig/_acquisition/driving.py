@@ -8,6 +8,7 @@ import math
 import threading
 from collections.abc import Callable, Sequence
 
+from drivers import Quality
 from rig._acquisition.acquisition import Acquisition, Sample
 from rig._acquisition.actuators import Actuators
 from rig._acquisition.loops import Mover
@@ -205,13 +206,19 @@ class Driving:
     def _watch(self, sample: Sample) -> None:
         limit = self._rig.limits.get(sample.channel)
         if limit and self._watching_since is not None:
-            name, show = sample.channel, self._rig.channels[sample.channel].show
+            channel = self._rig.channels[sample.channel]
+            # A saturated signal is no measurement, but it does show which way the value has gone.
+            saturated = sample.quality is Quality.OVER_RANGE and channel.signal
+            value = channel.convert(sample.raw) if saturated else sample.value
             for word, broken, bound in (
-                ("over", sample.value > limit.high, limit.high),
-                ("under", sample.value < limit.low, limit.low),
+                ("over", value > limit.high, limit.high),
+                ("under", value < limit.low, limit.low),
             ):
                 if broken:
-                    self.trip(f"{name} was {show(sample.value)}, {word} its limit of {show(bound)}")
+                    was = "beyond its range" if saturated else channel.show(value)
+                    self.trip(
+                        f"{channel.name} was {was}, {word} its limit of {channel.show(bound)}"
+                    )
 
     def _guard(self) -> None:
         fastest = min((self._rig.device_of(n).period for n in self._rig.limits), default=math.inf)

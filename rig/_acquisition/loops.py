@@ -39,10 +39,10 @@ class Mover:
         self._acquisition, self._actuators, self._rig = acquisition, actuators, acquisition.rig
         self.targets: dict[str, float] = {}
         self.loops: dict[str, Loop] = {}
-        self._failing_since: dict[str, float] = {}
+        self.failing_since: dict[str, float] = {}
 
     def clear(self) -> None:
-        self.targets, self.loops, self._failing_since = {}, {}, {}
+        self.targets, self.loops, self.failing_since = {}, {}, {}
 
     def set(self, output: str, value: float) -> None:
         self._release(output)
@@ -82,7 +82,7 @@ class Mover:
             present = self._present(output)
             if output.ramp and abs(value - present) > output.ramp * seconds:
                 value = present + math.copysign(output.ramp * seconds, value - present)
-            if (value != present or name in self._failing_since) and (
+            if (value != present or name in self.failing_since) and (
                 lost := self._write(name, value)
             ):
                 return lost
@@ -96,10 +96,10 @@ class Mover:
         try:
             self._actuators.write(name, value)
         except WireError as error:
-            if name not in self._failing_since:
+            if name not in self.failing_since:
                 self._acquisition.report("fault", f"{name} could not be set: {error}")
-            if now - self._failing_since.setdefault(name, now) >= self._rig.safety.stale:
+            if now - self.failing_since.setdefault(name, now) >= self._rig.safety.stale:
                 return f"{name} cannot be set: {error}"
         else:
-            self._failing_since.pop(name, None)
+            self.failing_since.pop(name, None)
         return None

@@ -70,7 +70,7 @@ def _outcome(job: Job) -> Outcome:
     }
     points = [_flagged(row, doubts) | origin for row in results.rows()]
     moved = [] if results is recorded else list(changes(recorded.rows(), points))
-    trials = view(results, False, None, settings.trials, None, False) if settings.trials else None
+    trials = view(results, trials=settings.trials) if settings.trials else None
     checks = [row | origin for row in trials.rows()] if trials else []
     about = _about(results, job, doubts) | {
         "rig": subject.rig,

@@ -9,7 +9,16 @@ from collections.abc import Callable
 
 import typer
 
-from rig._cli import commissioning, console, predicting, reducing, reporting, reprocessing, testing
+from rig._cli import (
+    commissioning,
+    console,
+    predicting,
+    reducing,
+    reporting,
+    reprocessing,
+    reversible,
+    testing,
+)
 from rig._errors import PatrigError
 
 app = typer.Typer(
@@ -39,7 +48,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "reprocess": reprocessing.reprocess,
     "predict": predicting.predict,
     "select": predicting.select,
-    "reversible": predicting.reversible,
+    "reversible": reversible.reversible,
 }
 for _name, _command in _COMMANDS.items():
     app.command(_name, short_help=(_command.__doc__ or "").split("\n")[0])(_command)

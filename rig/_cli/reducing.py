@@ -110,7 +110,17 @@ def reduce(
     if out and form != "table" and not (best or budget or monte_carlo):
         write_results(reduced, out, format=form, everything=everything)
     else:
-        views = [view(each, best, budget, monte_carlo, degree, everything) for each in reduced]
+        views = [
+            view(
+                each,
+                best=best,
+                budget=budget,
+                trials=monte_carlo,
+                degree=degree,
+                everything=everything,
+            )
+            for each in reduced
+        ]
         grids = (grid for each in views for grid in each.grids())
         rows = [] if form == "table" else [row for each in views for row in each.rows()]
         _deliver(grids, rows, form, out, [*inputs, rig or ""])

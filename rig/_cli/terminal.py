@@ -35,9 +35,11 @@ def show(*grids: "Grid") -> None:
 def render(grid: "Grid", width: int | None = None) -> str:
     """A table that is wider than `width` is cut into several, each with the key columns."""
     cells = [[plain(cell).replace("\n", " ") for cell in row] for row in grid.rows]
+    headings = [plain(heading).split("\n") for heading in grid.headings]
+    height = max(map(len, headings), default=1)
     columns = [
-        _column(plain(heading), [row[place] for row in cells], place < grid.keys)
-        for place, heading in enumerate(grid.headings)
+        _column([""] * (height - len(lines)) + lines, [row[at] for row in cells], at < grid.keys)
+        for at, lines in enumerate(headings)
     ]
     lines = [plain(grid.title)] if grid.title else []
     for part in _parts(columns[: grid.keys], columns[grid.keys :], width) if cells else ():
@@ -48,9 +50,9 @@ def render(grid: "Grid", width: int | None = None) -> str:
     return "\n".join(lines)
 
 
-def _column(heading: str, cells: Sequence[str], is_key: bool) -> list[str]:
+def _column(heading: Sequence[str], cells: Sequence[str], is_key: bool) -> list[str]:
     """Numbers line up on their ±, and words on the left."""
-    is_number = not is_key and any(re.match(r"-?\d", cell) for cell in cells)
+    is_number = not is_key and any(re.match(r"[-+]?\d", cell) for cell in cells)
     if is_number and 2 * sum(" ± " in cell for cell in cells) > sum(map(bool, cells)):
         tails = [len(cell) - cell.index(" ± ") if " ± " in cell else 0 for cell in cells]
         longest = max(tails)
@@ -58,9 +60,9 @@ def _column(heading: str, cells: Sequence[str], is_key: bool) -> list[str]:
             cell + " " * (longest - tail) if re.match(r"-?\d", cell) else cell
             for cell, tail in zip(cells, tails, strict=True)
         ]
-    width = max(len(heading), *map(len, cells), 0)
+    width = max(map(len, (*heading, *cells)))
     align = str.rjust if is_number else str.ljust
-    return [align(heading, width), "─" * width, *(align(cell, width) for cell in cells)]
+    return [align(line, width) for line in (*heading, "─" * width, *cells)]
 
 
 def _parts(

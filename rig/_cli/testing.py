@@ -26,18 +26,20 @@ _SpeedUp = Annotated[float | None, typer.Option(help="Run the simulation this ma
 
 @contextlib.contextmanager
 def _simulation(
-    rig: "Rig", wanted: bool, speed_up: float, seed: int
+    rig: "Rig", wanted: bool, speed_up: float | None, usual: float, seed: int
 ) -> Iterator["Simulation | bool"]:
     import datetime
 
     from rig._simulation.simulation import Simulation
 
     warn(rig.overdue(datetime.date.today()))
+    if speed_up is not None and not wanted:
+        raise InputError("--speed-up needs --simulate; without that, the real rig would be used")
     if not wanted:
         yield False
         return
     say(SIMULATED)
-    with Simulation(rig, speed_up=speed_up, seed=seed) as simulation:
+    with Simulation(rig, speed_up=usual if speed_up is None else speed_up, seed=seed) as simulation:
         yield simulation
 
 
@@ -76,7 +78,7 @@ def record(
     each = options.quantity("--dwell", dwell, "time") if points else None
     given = options.assignments("--typed", typed)
     screen = Screen(answer_within=None if points else 1.0)
-    with _simulation(loaded, simulate, speed_up or 1.0, seed) as simulation, screen.open():
+    with _simulation(loaded, simulate, speed_up, 1.0, seed) as simulation, screen.open():
         if points:
             say("Enter takes a point, q ends the run, and any other line is kept as a note.")
         elif length is None:
@@ -162,7 +164,7 @@ def run(
                 f"Point {place}, {left}", f"  {setting}", f"  {progress.stage}", f"  {now}"
             )
 
-    with _simulation(plan.rig, simulate, speed_up or math.inf, seed) as simulation, screen.open():
+    with _simulation(plan.rig, simulate, speed_up, math.inf, seed) as simulation, screen.open():
         sealed = run_sequence(
             plan.rig, plan.sequence, out or new_run_path(Path("runs"), plan.sequence.name),
             simulate=simulation, yes=yes, resume=resume, operator=operator, notes=notes,

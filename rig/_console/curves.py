@@ -8,7 +8,7 @@ import numpy as np
 
 from reduction._curves import Curve
 from reduction._equations import STANDARD_GRAVITY, hydraulic_power
-from reduction._grouping import _nominal, fit_curves
+from reduction._grouping import fit_curves, nominal_speed
 from reduction._points import Point
 from reduction._prediction import off_design
 from rig._results.display import Display
@@ -87,7 +87,7 @@ def predicted(rig: Rig, points: Sequence[Point], display: Display) -> Layer:
     """The turbine that the pump's rating leads one to expect, at the latest points' speed."""
     kept = [point for point in points if "speed" in point and not point.excluded]
     speeds = [point["speed"].value for point in kept[-3:] if point["speed"].significant]
-    speed = _nominal(statistics.median(speeds)) if speeds else None
+    speed = nominal_speed(statistics.median(speeds)) if speeds else None
     if not (expected := expected_best(rig, speed)):
         return Layer()
     best = expected[0]

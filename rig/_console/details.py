@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rig._errors import InputError
+from rig._setup.copying import shipped_sequences
 from rig._setup.files import read_document, shelf
 from rig._setup.rig import Rig
 from rig._setup.units import parse_unit, split_quantity
@@ -64,7 +65,6 @@ def sequences_for(rig: Rig) -> dict[str, Path]:
         with contextlib.suppress(InputError):
             if re.search(r"^\s*(\[\[\s*sweep|sweep\s*=)", read_document(path).text, re.M):
                 found[path.stem] = path
-    for path in sorted(shelf("sequences").glob("*.toml")):
-        if re.match(rf"# For {re.escape(rig.name)}[.,\s]", read_document(path).text):
-            found.setdefault(path.stem, path)
+    for name in shipped_sequences(rig.name):
+        found.setdefault(name, shelf("sequences") / f"{name}.toml")
     return found

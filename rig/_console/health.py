@@ -114,7 +114,7 @@ def device_health(station: Station, device: str) -> Status:
         if found := fault(station.acquisition, name):
             return found
     for name in outputs:
-        if name in driving.unconfirmed or name in driving.mover._failing_since:
+        if name in driving.unconfirmed or name in driving.mover.failing_since:
             return Status("bad", "cannot be set", driving.unconfirmed.get(name, ""))
     if channels:
         return Status("good", "answering")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from rig._acquisition.driving import Driving
 from rig._errors import InputError
-from rig._sequences.plan import _check_value
+from rig._sequences.sweeps import check_set_point
 from rig._setup.files import known
 from rig._setup.rig import Rig
 from rig._setup.units import Unit, parse_unit, split_quantity
@@ -52,7 +52,7 @@ def parse_set_point(rig: Rig, name: str, text: str) -> float:
         raise InputError("type a value first")
     number, unit = split_quantity(text)
     value = (parse_unit(unit, setting.unit.kind) if unit else setting.unit).to_si(number)
-    _check_value(rig, name, value)
+    check_set_point(rig, name, value)
     return value
 
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from reduction._bench import Bench
-from reduction._grouping import combine_repeats
 from reduction._points import Point, reduce_points
+from reduction._repeats import combine_repeats
 from reduction._samples import Summary, summarise_windows
 from reduction._similarity import convert
 from rig._errors import InputError

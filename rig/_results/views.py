@@ -43,11 +43,12 @@ class View:
 
 def view(
     results: Results,
-    best: bool,
-    budget: str | None,
-    trials: int | None,
-    degree: int | None,
-    everything: bool,
+    *,
+    best: bool = False,
+    budget: str | None = None,
+    trials: int | None = None,
+    degree: int | None = None,
+    everything: bool = False,
 ) -> View:
     if best:
         curves = results.curves(degree=degree)

@@ -12,7 +12,8 @@ from reduction._points import Point
 from rig._acquisition.operator import Operator
 from rig._acquisition.settling import unsettled
 from rig._acquisition.station import Station
-from rig._sequences.plan import Plan, Sweep
+from rig._sequences.plan import Plan
+from rig._sequences.sweeps import Sweep
 from rig._setup.rig import Labels
 
 _STOP_BY_HAND = "Stop the rig, and see that the shaft is still."

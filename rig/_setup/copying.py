@@ -7,7 +7,7 @@ from pathlib import Path
 
 from drivers import LineSettings
 from rig._errors import InputError
-from rig._setup.files import known, shelf, shipped
+from rig._setup.files import Shelf, known, shelf, shipped
 from rig._setup.rig import Rig
 
 
@@ -18,14 +18,19 @@ def copy_shipped(name: str, folder: str | Path = ".") -> list[Path]:
     """
     folder = Path(folder)
     texts = {"rig": _text("rigs", known(name, shipped("rigs"), "shipped rig"))}
-    own = [s for s in shipped("sequences") if re.match(rf"# For {name}\b", _text("sequences", s))]
-    own.sort(key=lambda sequence: not sequence.startswith(name))
+    own = sorted(shipped_sequences(name), key=lambda sequence: not sequence.startswith(name))
     texts |= {s if i else "sequence": _text("sequences", s) for i, s in enumerate(own)}
     return write_new({folder / f"{stem}.toml": text for stem, text in texts.items()})
 
 
-def _text(kind: str, name: str) -> str:
-    return (shelf("rigs").parent / kind / f"{name}.toml").read_text(encoding="utf-8")
+def shipped_sequences(rig: str) -> list[str]:
+    """Those whose first line says that they are for the rig of this name."""
+    opening = rf"# For {re.escape(rig)}[.,\s]"
+    return [name for name in shipped("sequences") if re.match(opening, _text("sequences", name))]
+
+
+def _text(kind: Shelf, name: str) -> str:
+    return (shelf(kind) / f"{name}.toml").read_text(encoding="utf-8")
 
 
 def write_new(texts: Mapping[Path, str]) -> list[Path]:

@@ -85,7 +85,7 @@ class EarlierRuns:
     async def _open(self, name: str) -> None:
         def read() -> tuple[list[Layer], list[Grid], list[str]]:
             results = self._archive.results(name)
-            grids = list(view_of(results, False, None, None, None, False).grids())
+            grids = list(view_of(results).grids())
             notes = [f"Note: {e.text}" for e in results.run.events if e.kind == "note"]
             return [self._view.layer_of(results), Layer()], grids, [*results.notes, *notes]
 

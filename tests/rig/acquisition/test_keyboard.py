@@ -57,3 +57,10 @@ def test_ctrl_c_leaves_a_valid_run(small, spawn, tmp_path, length, code, status)
     results = rig.reduce(tmp_path / "run.h5")
     assert (process.returncode, results.run.status) == (code, status)
     assert results.points[0]["flow"].value > 0.01
+
+
+@pytest.mark.parametrize("command", [["record"], ["run", "dc-generator-curve"]])
+def test_a_speed_up_without_a_simulation_never_reaches_the_real_rig(patrig, tmp_path, command):
+    done = patrig(command[0], "dc-generator", *command[1:], "--speed-up", 5, "--out", "run.h5")
+    assert (done.code, list(tmp_path.iterdir())) == (2, [])
+    assert "needs --simulate" in done.err

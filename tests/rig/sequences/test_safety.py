@@ -41,6 +41,15 @@ def test_a_load_rejection_trips_on_overspeed_within_two_sample_periods(trial):
     )
 
 
+def test_a_signal_that_leaps_past_its_range_trips_at_once(trial):
+    def leap(simulation):
+        simulation._plant.speed = 200.0
+
+    done = trial(LOADS, at=after_first_point(leap))
+    assert "speed was beyond its range, over its limit of 1800 rpm" in str(done.error)
+    assert done.simulation.writes[-1][0] - done.run.points[0].end <= 0.6
+
+
 def test_a_limit_with_no_good_sample_trips(trial):
     def spoil(simulation):
         simulation.servers["meters"].inject(Fault.EXCEPTION, device="inputs", count=None)
