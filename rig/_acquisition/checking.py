@@ -138,7 +138,10 @@ class _Probe:
             hint = f"; {self._silence(output.device)}" if silent else ""
             return Finding(name, source, problem=reading.cause + hint)
         value = output.from_wire(reading.value)
-        return Finding(name, source, output.show(value), value)
+        shown = output.show(value)
+        if output.signal and output.range and not output.range[0] <= value <= output.range[1]:
+            shown = f"{reading.value:g} {output.device_unit.text}, outside its signal"
+        return Finding(name, source, shown, value)
 
     def _try(self, device: str, reading: dict[str, object]) -> Reading:
         """Read something that the profile does not list as a reading."""
@@ -203,6 +206,7 @@ def _answers(line: Line, address: int) -> bool:
 def _warnings(acquisition: Acquisition) -> Iterator[str]:
     rig = acquisition.rig
     yield from unwatchable(rig)
+    yield from rig.misspelt()
     # The rig file's settings, since a simulated port has no parity and no baud rate.
     as_wired = Acquisition(rig, acquisition.clock, rig.buses)
     for bus, settings in rig.buses.items():

@@ -93,15 +93,23 @@ def record(
                 station.finish("aborted")
                 raise Tripped(f"{stop}; {out} is sealed as aborted") from None
             _store_typed(station, given)
-        dead = [name for name in rig.live if station.acquisition.last_good[name] == -math.inf]
+        dead = _dead_channels(station, log.elapsed)
         station.finish("complete")
-        if dead and log.elapsed > 2 * station.shortest_dwell:
+        if dead:
             cause = getattr(station.acquisition.latest.get(dead[0]), "cause", "no reading")
             raise PatrigError(
                 f"{out} is sealed, but has no good sample of {', '.join(dead)}: {cause}. "
                 f"For the likely cause, run: patrig check {rig.document.place}"
             )
     return open_run(out)
+
+
+def _dead_channels(station: Station, elapsed: float) -> list[str]:
+    """Those with no good sample. In a very short log, a slow one may only be yet to give it."""
+    acquisition, had_time = station.acquisition, elapsed > 2 * station.shortest_dwell
+    failing = {name for name, sample in list(acquisition.latest.items()) if sample.quality}
+    never_good = [name for name, time in acquisition.last_good.items() if time == -math.inf]
+    return [name for name in never_good if had_time or name in failing]
 
 
 def _log(

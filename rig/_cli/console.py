@@ -43,7 +43,7 @@ def console(
         raise InputError("--speed-up takes a number above zero, and needs --simulate")
     if runs.exists() and not runs.is_dir():
         raise InputError(f"{runs}: is not a folder; give another as --runs")
-    warn(loaded.overdue(datetime.date.today()))
+    warn([*loaded.misspelt(), *loaded.overdue(datetime.date.today())])
     if simulate:
         say(SIMULATED)
 

@@ -52,7 +52,8 @@ def _deliver(
     out: Path | None,
     inputs: Sequence[Any],
 ) -> None:
-    from rig._results.writers import replacing, write_csv, write_json, write_rows
+    from rig._results.replacing import replacing
+    from rig._results.writers import write_csv, write_json, write_rows
 
     if form == "table" and out:
         with replacing(out, inputs) as partial:
@@ -134,8 +135,8 @@ def _series(path: Path, rig: str | None, out: Path | None) -> None:
     import pandas
 
     from rig._results.reducing import load
+    from rig._results.replacing import replacing
     from rig._results.series import series
-    from rig._results.writers import replacing
 
     run, loaded = load(path, rig)
     with contextlib.ExitStack() as stack:

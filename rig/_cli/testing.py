@@ -75,6 +75,7 @@ def record(
     from rig._setup.rig import load_rig
 
     loaded, length = load_rig(rig), options.quantity("--duration", duration, "time")
+    warn(loaded.misspelt())
     each = options.quantity("--dwell", dwell, "time") if points else None
     given = options.assignments("--typed", typed)
     screen = Screen(answer_within=None if points else 1.0)
@@ -142,6 +143,7 @@ def run(
     from rig._sequences.running import run_sequence
 
     plan = plan_sequence(rig, sequence)
+    warn(plan.warnings)
     if dry_run:
         _list(plan)
         return

@@ -3,6 +3,7 @@
 import threading
 
 from reduction._points import Point
+from rig._acquisition.driving import Tripped
 from rig._acquisition.settling import Steady
 from rig._acquisition.station import Station
 from rig._console.dials import Dials
@@ -40,10 +41,13 @@ class Taking:
         moving = still_moving(station.acquisition, Steady(window=length))
         how = ", ".join(f"{name} {why}" for name, why in moving.items())
         flags = [f"not steady: {how}"] if moving else []
-        return station.take(start, end, {}, self.read_dials(), flags=flags)
+        return station.take(start, end, {}, self.read_dials(through_trips=True), flags=flags)
 
-    def read_dials(self) -> dict[str, float]:
-        """Blocks until there is a reading of every typed channel, or the operator does without."""
+    def read_dials(self, *, through_trips: bool = False) -> dict[str, float]:
+        """Blocks until there is a reading of every typed channel, or the operator does without.
+
+        With `through_trips`, a trip ends the wait too, since what was measured before it is good.
+        """
         dials = self._dials
         dials.hold()
         try:
@@ -55,6 +59,10 @@ class Taking:
                     self._check()
                     self._station.clock.idle()
                 readings = given
+        except Tripped:
+            if not through_trips:
+                raise
+            readings = dials.readings()
         finally:
             self.waiting = False
             dials.release()

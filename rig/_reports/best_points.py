@@ -22,11 +22,11 @@ def section(campaign: Campaign) -> Section:
 
 def _row(display: Display, trace: Trace, names: list[str], speeds: list[str]) -> list[str]:
     if not (best := trace.curve.best):
-        return [trace.name, "not reached", *[""] * (len(names) + len(speeds) - 1)]
+        return [trace.title, "not reached", *[""] * (len(names) + len(speeds) - 1)]
     machine = trace.source.rig.file.machine
     found = trace.curve.specific_speeds(stages=machine.stages, eyes=machine.eyes)
     cells = [display.text(name, best.get(name)) for name in names]
-    return [trace.name, *cells, *(str(found.get(name, "")) for name in speeds)]
+    return [trace.title, *cells, *(str(found.get(name, "")) for name in speeds)]
 
 
 def _notes(campaign: Campaign, traces: list[Trace]) -> list[str]:

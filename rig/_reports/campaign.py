@@ -16,12 +16,16 @@ from rig._setup.rig import Labels
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """A curve: `tested` at its own speed, and `curve` converted as the report was asked to."""
+    """A curve: `tested` at its own speed, and `curve` converted as the report was asked to.
+
+    `name` is that of the first, and `title` that of the second.
+    """
 
     source: Results
     name: str
     tested: Curve
     curve: Curve
+    title: str = ""
 
     @property
     def speed(self) -> float:
@@ -181,5 +185,7 @@ def _named(state: State, source: str) -> State:
     for trace in state.traces:
         speed = display.label("speed", trace.speed) if trace.speed else ""
         full = ", ".join(filter(None, (name, speed))) or "all points"
-        traces.append(dataclasses.replace(trace, name=full))
+        moved = trace.curve.speed and trace.curve.speed != trace.speed
+        to = f" → {display.label('speed', trace.curve.speed or 0.0)}" if moved else ""
+        traces.append(dataclasses.replace(trace, name=full, title=full + to))
     return dataclasses.replace(state, name=name or "all points", traces=traces)

@@ -8,8 +8,8 @@ from rig._reports.blocks import Plot
 from rig._reports.campaign import gather
 from rig._reports.contents import sections
 from rig._reports.drawing import FORMATS, render
+from rig._results.replacing import replacing
 from rig._results.results import Results
-from rig._results.writers import replacing
 
 
 def write_figures(

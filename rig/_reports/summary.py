@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from rig._reports.campaign import Campaign, Trace
 from rig._reports.records import flagged
 from rig._results.display import Grid
+from rig._results.fit_notes import stray_notes
 from rig._results.results import Results
 from rig._wording import counted
 
@@ -37,9 +38,12 @@ def summarise(campaign: Campaign) -> Summary:
         for text in _cautions(results)
     ]
     cautions += [
-        f"{trace.name}: a best efficiency over 100 % is impossible; check the units and the mode"
+        f"{trace.title}: a best efficiency over 100 % is impossible; check the units and the mode"
         for trace in campaign.traces
         if trace.peak > 1
+    ]
+    cautions += [
+        f"{trace.name}: {note}" for trace in campaign.traces for note in stray_notes([trace.tested])
     ]
     inputs = [
         Grid(name, [], [[item, text] for item, text in _facts(results) if text], keys=2)
@@ -57,9 +61,9 @@ def _impellers(campaign: Campaign) -> Grid | None:
     display, curve = campaign.display, reached[0].curve
     names = (curve.efficiency, "flow", "head", str(curve.power))
     rows = [
-        [trace.name, *(display.text(name, trace.curve.best.get(name)) for name in names)]
+        [trace.title, *(display.text(name, trace.curve.best.get(name)) for name in names)]
         if trace.curve.best
-        else [trace.name, "not reached", "", "", ""]
+        else [trace.title, "not reached", "", "", ""]
         for trace in best
     ]
     note = (
@@ -88,7 +92,7 @@ def _headlines(campaign: Campaign) -> Iterator[Headline]:
 def _best(campaign: Campaign, trace: Trace, traces: Sequence[Trace]) -> Headline:
     curve, display = trace.curve, campaign.display
     best = curve.best or {}
-    words = f"Best efficiency as a {trace.source.rig.mode}: {trace.name}."
+    words = f"Best efficiency as a {trace.source.rig.mode}: {trace.title}."
     if len(traces) > 1:
         words += f" It is the highest fitted peak of {counted(len(traces), 'curve')}"
         missed = sum(each.curve.best is None for each in traces)
@@ -105,7 +109,8 @@ def _cautions(results: Results) -> Iterator[str]:
     yield from results.notes
     if flags := flagged(results):
         count = sum(bool(point.flags or point.excluded) for point in results.points)
-        listed = "; ".join(f"{flag} ({len(flags[flag])})" for flag in list(flags)[:_MOST_FLAGS])
+        commonest = list(flags.items())[:_MOST_FLAGS]
+        listed = "; ".join(f"{flag} ({counted(len(at), 'point')})" for flag, at in commonest)
         more = "; and others" * (len(flags) > _MOST_FLAGS)
         yield f"{count} of {counted(len(results.points), 'point')} flagged: {listed}{more}"
 

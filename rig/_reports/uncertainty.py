@@ -71,7 +71,7 @@ def _budgets(campaign: Campaign, inputs: Sequence[Results], name: str) -> Iterat
     yield _budget(display, found, f"Shares of the variance at {where}")
     if trace and (best := trace.curve.best):
         names = ("flow", "head", str(trace.curve.power), trace.curve.efficiency)
-        title = f"Shares of the variance at the fitted best point: {trace.name}"
+        title = f"Shares of the variance at the fitted best point: {trace.title}"
         notes = [campaign.conversion.strip()] if campaign.conversion else []
         yield _budget(display, {n: best[n] for n in names}, title, notes)
     if not _is_converted(results):

@@ -45,6 +45,7 @@ def caveats(
         yield f"{', '.join(unused)}: in the run, but not read by {rig.document.place}"
     if missing := left_out(channels):
         yield f"U95 leaves out the error of {', '.join(missing)}: no accuracy is given"
+    yield from rig.misspelt()
     yield from _assumptions(rig, channels)
     yield from _needs(rig, channels, points)
 
@@ -58,6 +59,11 @@ def _assumptions(rig: Rig, channels: Mapping[str, Channel]) -> Iterator[str]:
         machine = "motor" if rig.file.motor else "generator"
         yield f"U95 takes the {machine}'s efficiency as exact: no ± is given"
     sides = [channels.get(f"{side}_pressure") for side in ("inlet", "outlet")]
+    from_pressures = "head" not in channels and (all(sides) or "differential_pressure" in channels)
+    if from_pressures and not rig.file.inlet.diameter:
+        level = all(sides) and not (rig.file.inlet.elevation or rig.file.outlet.elevation)
+        same = "the same bore and height" if level else "the same bore"
+        yield f"head takes both tappings to have {same}: see [inlet] and [outlet]"
     mixed = len({side.reference == "absolute" for side in sides if side}) == 2
     if mixed and not rig.file.site.atmospheric_pressure and "atmospheric_pressure" not in channels:
         yield "one pressure is absolute: the standard atmosphere ± 2.5 kPa is assumed; see [site]"

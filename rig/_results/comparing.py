@@ -16,6 +16,7 @@ from reduction._curves import Curve
 from rig._errors import InputError
 from rig._results.comparison import Compared, Comparison
 from rig._results.display import Display
+from rig._results.fit_notes import stray_notes
 from rig._results.grids import display_for
 from rig._results.results import Results
 from rig._setup.files import known
@@ -65,12 +66,13 @@ def compare(
         found += _point_by_point(a, b)
     else:
         for one, other in _pairs(first, second, {*(select_a or ()), *(select_b or ())}, display):
-            names = [display.labels(curve.labels) for curve in (one, other)]
+            names = [display.curve_name(curve) for curve in (one, other)]
             if a.name != b.name:
                 names = [
                     ", ".join(filter(None, p)) for p in zip((a.name, b.name), names, strict=True)
                 ]
             title = f"A: {names[0]}; B: {names[1]}"
+            notes += (f"{title}: {note}" for note in stray_notes([one, other]))
             if not (one.best and other.best):
                 notes.append(f"{title}: a best efficiency point is not reached")
             if one.is_pump != other.is_pump:

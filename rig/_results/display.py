@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from reduction._curves import Curve
 from reduction._estimate import Estimate, rounded
 from rig._setup.constants import CHANGEABLE
 from rig._setup.rig import Labels, Rig
@@ -101,6 +102,13 @@ class Display:
             return parse_unit(*self.label_units[name]).show(value)
         unit = parse_unit("mm") if name in CHANGEABLE else self.unit(name)
         return unit.show(value, 5)
+
+    def curve_name(self, curve: Curve) -> str:
+        """Its labels, and the speed that it has been converted to, if that is another."""
+        name, tested = self.labels(curve.labels) or "all points", curve.labels.get("speed")
+        if curve.speed and tested and curve.speed != tested:
+            name += f" → {self.label('speed', curve.speed)}"
+        return name
 
     def labels(self, labels: Labels) -> str:
         """A curve's name, such as "225 mm, rounded, 1100 rpm"."""

@@ -9,6 +9,7 @@ from reduction._monte_carlo import check_point
 from reduction._points import Point
 from rig._results.columns import all_flags
 from rig._results.display import Display, Grid
+from rig._results.fit_notes import stray_notes, unfitted_notes
 from rig._results.results import Results
 
 _CHECKED = ("flow", "head", "shaft_power", "efficiency", "overall_efficiency", "psi", "phi", "pi")
@@ -40,8 +41,18 @@ def shown_results(points: Sequence[Point]) -> list[str]:
     return [name for name in names if _has(points, name)]
 
 
+def _letter(place: int) -> str:
+    """A number would be taken for a point's.
+
+    >>> _letter(0), _letter(27)
+    ('a', 'b2')
+    """
+    rounds, letter = divmod(place, 26)
+    return chr(ord("a") + letter) + (str(rounds + 1) if rounds else "")
+
+
 def points_grid(results: Results, points: Sequence[Point] | None = None, title: str = "") -> Grid:
-    """Flags are numbered notes, so that a long one does not widen the table."""
+    """Flags are lettered notes, so that a long one does not widen the table."""
     points, display = results.points if points is None else points, display_for(results)
     names = shown_results(points)
     logged = [name for name in results.channels if name not in ROLES or not names]
@@ -52,8 +63,8 @@ def points_grid(results: Results, points: Sequence[Point] | None = None, title: 
         and len({point.labels.get(name) for point in points}) > 1
     ]
     quadrants = ["quadrant"] * (results.rig.mode == "four-quadrant")
-    flags = {flag: "" for point in points for flag in all_flags(point)}
-    flags = {flag: str(number) for number, flag in enumerate(flags, 1)}
+    found = dict.fromkeys(flag for point in points for flag in all_flags(point))
+    flags = {flag: _letter(place) for place, flag in enumerate(found)}
     rows = [
         [
             point.name,
@@ -67,7 +78,7 @@ def points_grid(results: Results, points: Sequence[Point] | None = None, title: 
     ]
     keys = ["point", *(name.removesuffix("_diameter") for name in varying), *quadrants]
     headings = [*keys, *map(display.heading, (*names, *logged)), *(["flags"] if flags else [])]
-    notes = [f"{number}: {flag}" for flag, number in flags.items()]
+    notes = [f"{letter}: {flag}" for flag, letter in flags.items()]
     return Grid(title or results.name, headings, rows, notes, len(keys))
 
 
@@ -78,7 +89,7 @@ def best_grid(results: Results, curves: Sequence[Curve]) -> Grid:
     names = ["flow", "head", *power]
     rows = []
     for curve in fitted:
-        name = display.labels(curve.labels) or "all points"
+        name = display.curve_name(curve)
         if curve.best is None:
             rows.append([name, "not reached", *[""] * len(names)])
             continue
@@ -89,6 +100,8 @@ def best_grid(results: Results, curves: Sequence[Curve]) -> Grid:
         rows.append([name, *(display.text(n, curve.best.get(n)) for n in names), str(n_q or "")])
     headings = ["curve", *map(display.heading, names), "n_q"]
     notes = [note for curve in fitted if (note := _conversion_note(display, curve))]
+    doubts = [*stray_notes(fitted), *unfitted_notes(results.points, curves)]
+    notes += [f"{doubt[0].upper()}{doubt[1:]}." for doubt in doubts]
     return Grid("Best efficiency, from the fitted curves", headings, rows, notes)
 
 

@@ -9,6 +9,7 @@ from reduction._monte_carlo import check_point
 from reduction._points import Point
 from rig._results.columns import COLUMNS, Row, with_interval
 from rig._results.display import Grid
+from rig._results.fit_notes import stray_notes
 from rig._results.grids import (
     best_grid,
     budget_grid,
@@ -93,7 +94,7 @@ def _points(results: Results, degree: int | None) -> Iterator[Grid]:
 def _best(results: Results, curves: list[Curve]) -> Iterator[Row]:
     machine = results.rig.file.machine
     for curve in curves:
-        row: Row = {"curve": display_for(results).labels(curve.labels), "reached": bool(curve.best)}
+        row: Row = {"curve": display_for(results).curve_name(curve), "reached": bool(curve.best)}
         row |= {
             "impeller_diameter_m": curve.diameter,
             "speed_rpm": curve.speed and curve.speed * 60,
@@ -103,7 +104,8 @@ def _best(results: Results, curves: list[Curve]) -> Iterator[Row]:
                 row |= with_interval(column, (curve.best or {}).get(name), scale)
         speeds = curve.specific_speeds(stages=machine.stages, eyes=machine.eyes)
         row |= with_interval("n_q", speeds.get("n_q")) | with_interval("n_s", speeds.get("n_s"))
-        flags = "; ".join(dict.fromkeys(flag for point in curve.points for flag in point.flags))
+        of_points = dict.fromkeys(flag for point in curve.points for flag in point.flags)
+        flags = "; ".join([*stray_notes([curve]), *of_points])
         yield row | {"degree": curve.degree, "points": len(curve.points), "flags": flags}
 
 

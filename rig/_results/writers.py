@@ -1,48 +1,21 @@
-"""Rows as CSV, JSON or XLSX. Users' text stays text, and no run or input is ever written over."""
+"""Rows as CSV, JSON or XLSX. Users' text stays text."""
 
-import contextlib
 import csv
 import json
-import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from rig._errors import InputError, PatrigError
+from rig._errors import InputError
 from rig._results.columns import COLUMNS, Cell, Row
+from rig._results.replacing import WORKBOOK_MARK, replacing
 from rig._runs.model import software_version
-from rig._runs.reading import is_run
 
 if TYPE_CHECKING:
     from rig._results.results import Results
 
 _PAIRS = [name + ending for name, _ in COLUMNS.values() for ending in ("", "_U95")]
 POINT_COLUMNS = ("point", *_PAIRS, "impeller_diameter_m", "flags")
-
-
-@contextlib.contextmanager
-def replacing(path: Path, inputs: Iterable[str | Path] = ()) -> Iterator[Path]:
-    """A temporary file that takes the place of `path` once it is whole."""
-    if path.is_dir():
-        raise InputError(f"{path}: is a folder; name a file")
-    if path.exists() and (
-        is_run(path) or any(Path(x).exists() and path.samefile(x) for x in inputs)
-    ):
-        raise InputError(f"{path}: is a run or an input, which is never overwritten")
-    partial = path.with_name(f".{path.stem}.{os.getpid()}{path.suffix}")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if path.exists() and not path.is_file():  # such as /dev/stdout
-            yield path
-            return
-        yield partial
-        partial.replace(path)
-    except OSError as error:
-        hint = "; is it open in another program?" if isinstance(error, PermissionError) else ""
-        raise PatrigError(f"{path}: cannot be written: {error.strerror}{hint}") from None
-    finally:
-        with contextlib.suppress(OSError):
-            partial.unlink(missing_ok=True)
 
 
 def headings(rows: Sequence[Row], first: Sequence[str] = ()) -> list[str]:
@@ -76,6 +49,7 @@ def write_xlsx(sheets: Mapping[str, Sequence[Row]], path: Path) -> None:
     from xlsxwriter.exceptions import FileCreateError
 
     book = xlsxwriter.Workbook(path)
+    book.set_properties({"comments": WORKBOOK_MARK})
     bold = book.add_format({"bold": True, "bottom": 1})
     for title, rows in sheets.items():
         sheet, columns = book.add_worksheet(title), headings(rows)

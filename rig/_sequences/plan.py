@@ -18,6 +18,7 @@ from rig._sequences.sequence import (
     load_sequence,
 )
 from rig._sequences.sweeps import MOST_POINTS, Sweep, make_sweep, nest
+from rig._setup.constants import CHANGEABLE
 from rig._setup.files import key
 from rig._setup.outputs import live_channel
 from rig._setup.rig import Labels, Rig, load_rig
@@ -49,6 +50,18 @@ class Plan:
     def describe(self, labels: Labels) -> dict[str, str]:
         """A point's set points as people write them."""
         return {sweep.name: sweep.show(labels[sweep.name]) for sweep in self._sweeps}
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is allowed, but is more often a slip."""
+        settable = ", ".join([*self.rig.outputs, *self.rig.controls]) or "nothing"
+        labels = [
+            f"{spec.set} is only a label: the operator is asked to set it. "
+            f"Give it an ask if that is meant; patrig itself can set {settable}"
+            for spec, sweep in zip(self.sequence._file.sweep, self._sweeps, strict=True)
+            if sweep.by == "operator" and not spec.ask and spec.set not in (*CHANGEABLE, "blades")
+        ]
+        return [*labels, *self.rig.misspelt()]
 
     def _moves(self) -> list[tuple[Labels, Labels]]:
         return list(itertools.pairwise([{}, *self.points]))

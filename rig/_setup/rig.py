@@ -1,13 +1,14 @@
 """A rig: its file, checked through and read into SI."""
 
 import datetime
+import difflib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from drivers import LineSettings
-from reduction._bench import Bench
+from reduction._bench import ROLES, Bench
 from reduction._prediction import Duty
 from rig._errors import InputError
 from rig._setup.channel import Channel
@@ -121,6 +122,14 @@ class Rig:
                 raise InputError(f"{self.document.place}: with {shown}: {error}") from None
             self._benches[which] = made
         return self._benches[which]
+
+    def misspelt(self) -> Iterator[str]:
+        """A warning for each channel whose name nearly gives it a role that no other has."""
+        lacking = [role for role in ROLES if role not in self.channels]
+        for name in self.channels:
+            close = difflib.get_close_matches(name.lower(), lacking, n=1, cutoff=0.88)
+            if close and name not in ROLES:
+                yield f"{name} is only logged, and gives no result; did you mean {close[0]!r}?"
 
     def overdue(self, on: datetime.date) -> Iterator[str]:
         """A warning for each calibration that had run out on that day."""

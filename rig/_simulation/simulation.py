@@ -45,7 +45,7 @@ class Simulation:
         self._now: tuple[float, dict[str, float]] = -1.0, {}
         self._lately: deque[tuple[float, dict[str, float]]] = deque(maxlen=100)
         self._history: list[tuple[float, ...]] | None = [] if remember else None
-        self._drive_stops_at = math.inf
+        self._drive_stops_at, self._driven = math.inf, False
         self._meters = {
             name: Meter(channel, channel.spec.instrument or rig.name, seed, self._true(name))
             for name, channel in rig.channels.items()
@@ -102,7 +102,8 @@ class Simulation:
         plant, time = self._plant, self._clock.now()
         if time > self._drive_stops_at:
             plant.advance(self._drive_stops_at)
-            plant.commands |= {"feed_pump": 0.0, "motor": 0.0}
+            if self._driven:  # until then it runs from its own panel, and needs no master
+                plant.commands |= {"feed_pump": 0.0, "motor": 0.0}
             self._drive_stops_at = math.inf
         plant.advance(time)
         if plant.time != self._now[0]:
@@ -135,6 +136,7 @@ class Simulation:
         value = output.from_wire(number)
         with self._lock:
             self._advance()
+            self._driven = True
             if self._history is not None:
                 self.writes.append((self._clock.now(), name, value))
             if part := self._parts.get(name):

@@ -14,7 +14,7 @@ _STATISTIC = (
     r"|moyenne|somme|promedio|m[eé]dia|suma|totale|平均值?|合计|среднее|итого|σ"
 )
 _EXTREME = r"min(imum)?|max(imum)?|range|count|n"
-_ALONE = re.compile(rf"\W*({_STATISTIC})(\W+(values?|dev\w*|err\w*))?\W*(\(.*\))?", re.I)
+_ALONE = re.compile(rf"\W*({_STATISTIC}|ø|⌀|x̄)(\W+(values?|dev\w*|err\w*))?\W*(\(.*\))?", re.I)
 _WITHIN = re.compile(rf"(?<!\w)({_STATISTIC})(?!\w)", re.I)
 _WEAK = re.compile(rf"\W*({_EXTREME})(\W+values?)?\W*", re.I)
 _NUMERIC = "0123456789-"

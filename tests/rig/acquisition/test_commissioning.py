@@ -129,8 +129,12 @@ def test_scan_lists_the_devices(small, patrig):
     assert re.findall(r"Modbus RTU +(\d+)", found.out) == ["1", "5"]
 
 
-def test_recording_a_dead_rig_seals_the_run_and_fails(small, patrig, free_port):
-    small("127.0.0.1:1", f"127.0.0.1:{free_port}")
+@pytest.mark.parametrize("rate", ["10 Hz", "0.1 Hz"])
+def test_recording_a_dead_rig_seals_the_run_and_fails(small, patrig, free_port, tmp_path, rate):
+    text = small("127.0.0.1:1", f"127.0.0.1:{free_port}").document.text
+    slowed, count = re.subn(r'rate = "[^"]*"', f'rate = "{rate}"', text)
+    assert count
+    (tmp_path / "rig.toml").write_text(slowed, "utf-8")
     done = patrig("record", "rig.toml", "--duration", "0.5s", "--out", "run.h5")
     assert done.code == 1
     assert "nothing listens" in done.err

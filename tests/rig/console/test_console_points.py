@@ -156,3 +156,15 @@ def test_a_machines_name_cannot_lead_out_of_the_runs_folder(bench, by_hand, tmp_
     rig.do(rig.desk.finish)
     (path,) = (tmp_path / "runs").iterdir()
     assert open_run(path).header.labels["machine"] == "../../up"
+
+
+def test_a_stop_keeps_the_point_that_waits_for_its_readings(bench, by_hand, until):
+    rig = bench(by_hand)
+    rig.desk.begin(Details())
+    rig.desk.take_point()
+    until(lambda: rig.desk.taking.waiting)
+    rig.type(flow="21", head="10")
+    rig.do(rig.desk.stop)
+    (point,) = rig.desk.points
+    assert (point["head"].value, point.flags) == (10, ("no shaft_power reading",))
+    assert list(rig.desk.station.recorder.points) == ["1"]

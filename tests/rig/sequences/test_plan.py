@@ -66,3 +66,12 @@ def test_the_example_sequence_runs_on_the_example_rig(shared, tmp_path):
     results = rig.reduce(rig.run_sequence(*files, simulate=True, yes=True))
     assert [p["impeller_diameter"].value for p in results.points[::5]] == [0.25, 0.225, 0.2]
     assert all(0.2 < point["efficiency"].value < 0.65 for point in results.points)
+
+
+def test_likely_slips_are_warned_of_before_a_test(rig_from):
+    slipped = rig_from("dc-generator", "[channels.outlet_pressure]", "[channels.outlet_presure]")
+    sweeps = [{"set": "blades", "values": ["sharp"]}, {"set": "rpm", "values": ["1000 rpm"]}]
+    label, channel = rig.plan_sequence(slipped, rig.Sequence(sweep=sweeps)).warnings
+    assert label.startswith("rpm is only a label")
+    assert "did you mean 'outlet_pressure'" in channel
+    assert rig.plan_sequence("dc-generator", "speeds-and-trims").warnings == []

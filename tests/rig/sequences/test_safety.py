@@ -169,3 +169,11 @@ def test_nobody_is_asked_to_touch_a_rig_whose_safe_values_are_unconfirmed(tmp_pa
                 "dc-generator", sequence, tmp_path / "run.h5", simulate=simulation, ask=asked.append
             )
     assert asked == []
+
+
+def test_reading_a_drive_that_nobody_drives_does_not_stop_it():
+    with rig.Simulation("dc-generator", speed_up=math.inf) as simulation:
+        found = {f.name: f for f in rig.check_rig("dc-generator", simulate=simulation).findings}
+        simulation._clock.sleep(10)
+        assert simulation.truth()["flow"] == pytest.approx(found["flow"].value, rel=0.05)
+    assert found["feed_valve"].shown == "0 mA, outside its signal"
