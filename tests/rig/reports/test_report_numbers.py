@@ -109,7 +109,8 @@ def test_unit_quantities_at_the_best_point(found, jain):
 def test_conversion_moves_the_best_point_but_not_the_correlation(found, tables, study):
     converted = tables(study, speed=2000 / 60, density=500.0)
     before, after = (each["The peak of each fit"][0] for each in (found, converted))
-    assert before["curve"] == after["curve"] == "250 mm, sharp, 1000 rpm"
+    assert before["curve"] == "250 mm, sharp, 1000 rpm"
+    assert after["curve"] == "250 mm, sharp, 1000 rpm → 2000 rpm"
     for name, ratio in {"Q (m³/s)": 2, "H (m)": 4, "P (W)": 4, "η (%)": 1}.items():
         assert value(after[name]) == pytest.approx(ratio * value(before[name]), rel=2e-3)
     assert converted["Fitted coefficients"] == found["Fitted coefficients"]
