@@ -134,7 +134,9 @@ def start_driving(spawn, simulation):
 @posix
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_a_signal_leaves_the_rig_safe(hardware, spawn, tmp_path, name):
+    inherited = signal.signal(signal.SIGHUP, signal.SIG_DFL)  # the tests may run under nohup
     process = start_driving(spawn, hardware)
+    signal.signal(signal.SIGHUP, inherited)
     if name == "SIGHUP":
         process.stderr.close()
     for _ in range(2):
