@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from rig._reports.campaign import Campaign, Trace
 from rig._reports.records import flagged
 from rig._results.display import Grid
-from rig._results.fit_notes import stray_notes
+from rig._results.fit_notes import stray_notes, unfitted_notes
 from rig._results.results import Results
 from rig._wording import counted
 
@@ -45,6 +45,9 @@ def summarise(campaign: Campaign) -> Summary:
     cautions += [
         f"{trace.name}: {note}" for trace in campaign.traces for note in stray_notes([trace.tested])
     ]
+    for state in campaign.states:
+        notes = unfitted_notes(state.points, [trace.tested for trace in state.traces])
+        cautions += [f"{state.name}: {n}" if len(campaign.states) > 1 else n for n in notes]
     inputs = [
         Grid(name, [], [[item, text] for item, text in _facts(results) if text], keys=2)
         for results, name in campaign.inputs.items()
@@ -81,7 +84,8 @@ def _headlines(campaign: Campaign) -> Iterator[Headline]:
             yield _best(campaign, max(reached, key=lambda trace: trace.peak), traces)
         elif traces:
             names = "; ".join(state.name for state in states[:3])
-            yield Headline(f"Best efficiency was not reached within the tested flows ({names}).")
+            which = f" ({names})" if len(campaign.states) > 1 else ""
+            yield Headline(f"Best efficiency was not reached within the tested flows{which}.")
         elif states[0].mode != "four-quadrant":
             yield Headline(
                 f"{campaign.inputs[states[0].source]} gives no best efficiency point: that needs "

@@ -49,13 +49,11 @@ def test_a_clean_sheet_draws_only_the_warning_of_its_missing_bores(command):
         ("1501", "1051", "same speed and impeller: point 4"),
     ],
 )
-def test_a_mistyped_reading_is_named(command, right, wrong, note):
-    assert note in command(sheet=SHEET.replace(right, wrong)).out
-
-
-def test_the_report_names_it_too(command, tmp_path):
-    command("--out", "report.html", sheet=SHEET.replace("16.4", "1.64"), name="report")
-    assert "oint 4 lies far off" in (tmp_path / "report.html").read_text("utf-8")
+def test_a_mistyped_reading_is_named(command, tmp_path, right, wrong, note):
+    sheet = SHEET.replace(right, wrong)
+    assert note in command(sheet=sheet).out
+    command("--out", "report.html", sheet=sheet, name="report")
+    assert note.lower() in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_a_row_of_means_marked_by_its_symbol_is_no_point(command):
