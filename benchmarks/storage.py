@@ -1,6 +1,7 @@
 """Storing rows against PyMeasure, and a very long run against a day's."""
 
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -68,9 +69,12 @@ def against_pymeasure(count=200_000):
     return {"rows a second": count / min(ours), "times PyMeasure": min(peer) / min(ours)}
 
 
-def _one_run(hours):
-    import resource
+def _peak_megabytes():
+    """Linux only. getrusage would count the peak of the process that started this one."""
+    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
 
+
+def _one_run(hours):
     rows = _rows(36_000)
     with tempfile.TemporaryDirectory() as folder:
         start, recorder = time.perf_counter(), _recorder(folder)
@@ -81,7 +85,7 @@ def _one_run(hours):
         efficiency = rig.reduce(recorder.path).points[0]["efficiency"].value
         seconds = time.perf_counter() - start
     assert abs(efficiency - 24 * 1100 * np.pi / 30 / (25 * 135)) < 1e-3
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return seconds, _peak_megabytes()
 
 
 def long_run():

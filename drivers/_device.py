@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from drivers._line import Line
-from drivers._modbus import ModbusDevice
 from drivers._modbus_profile import ModbusProfile
 from drivers._quality import Reading
 from drivers._text import TextDevice
@@ -41,5 +40,7 @@ def open_device(
     """The device at `address`, giving the named `readings` (by default all of the profile's)."""
     names = list(profile.readings) if readings is None else readings
     if isinstance(profile, ModbusProfile):
+        from drivers._modbus import ModbusDevice  # pymodbus would slow the start of a reduction
+
         return ModbusDevice(line, profile, address, names)
     return TextDevice(line, profile, address, names)

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from drivers._line import Line, LineSettings
-from drivers._modbus_link import ModbusLink
 from drivers._quality import Quality, WireError
 
 
@@ -21,6 +20,8 @@ class Found:
 
 
 def _probe_modbus(line: Line, address: int) -> Found | None:
+    from drivers._modbus_link import ModbusLink  # pymodbus would slow the start of a reduction
+
     try:
         words = ModbusLink(line, address).read("holding", 0, 2)
         answer = f"holding registers 0 and 1 hold {words[0]} and {words[1]}"
