@@ -40,7 +40,9 @@ class Journal:
     def __init__(self, run: Path) -> None:
         self.path = journal_path(run)
         try:
-            self._db = sqlite3.connect(self.path, 0, isolation_level=None, check_same_thread=False)
+            self._db = sqlite3.connect(
+                self.path, timeout=0, isolation_level=None, check_same_thread=False
+            )
         except sqlite3.Error as error:
             raise PatrigError(f"{self.path}: cannot be opened: {error}") from None
         try:
