@@ -82,7 +82,8 @@ class Journal:
                 db.execute("REPLACE INTO meta VALUES ('status', ?)", [json.dumps(status)])
             db.executemany("INSERT INTO blocks VALUES (?)", ([b.tobytes()] for b in blocks))
             db.executemany(
-                "INSERT INTO points VALUES (?1, ?2) ON CONFLICT (name) DO UPDATE SET json = ?2",
+                "INSERT INTO points VALUES (?, ?)"
+                " ON CONFLICT (name) DO UPDATE SET json = excluded.json",
                 [(point.name, _json(point)) for point in points],
             )
             db.executemany("INSERT INTO events VALUES (?)", [[_json(e)] for e in events])
