@@ -34,7 +34,7 @@ def split_aligned(lines: Sequence[str]) -> list[Sequence[str]]:
         run = list(group)
         if not is_data:
             above = [index for index in run if sort_of(lines[index].replace(" ", "")) is Sort.TEXT]
-            if heading and "  " in lines[heading[0]].strip():
+            if any("  " in lines[index].strip() for index in heading):
                 above = [index for index in above if not _is_prose(lines[index])]
             continue
         # Rows that resume after a remark still stand under the last heading.

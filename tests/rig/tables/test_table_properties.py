@@ -4,7 +4,7 @@ import csv
 import io
 from datetime import datetime, timedelta
 
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from rig._errors import InputError
@@ -134,6 +134,12 @@ def untidy_files(draw):
 
 @settings(seeded, max_examples=2 * seeded.max_examples)
 @given(file=untidy_files())
+@example(  # a title and a remark, each of as many words as there are columns
+    file=(
+        b"Rig B\n\nH (m)    N (rpm)\n10.0     1000\nvalve adjusted\n12.0     1200\n",
+        {"H": ("m", [10, 12]), "N": ("rpm", [1000, 1200])},
+    )
+)
 def test_an_untidy_file_gives_the_numbers_that_went_into_it(saved, contents, file):
     data, columns = file
     assert contents(read_table(saved(data))) == columns
