@@ -22,7 +22,7 @@ _ALSO_WORDS = {"count", "counts", "pulse", "pulses", "cum", "ps", "cp", "cv", "k
 _WITH_SLASH = {"m3s": "m3/s", "m3h": "m3/h"}  # as results should show them
 _BRACKETED = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
 _UNIT_LIKE = re.compile(r"[/°%^²³·]| per |^h*:?mm?:ss?|^hh?:mm", re.I)
-_FIGURES = re.compile(r"[04-9]|\d[.,]?\d")
+_FIGURES = re.compile(r"[04-9]|\d[.,]?\d|  -?\d")  # a digit beyond a gap is no exponent
 _FULL_WIDTH = str.maketrans("（）［］", "()[]")
 
 

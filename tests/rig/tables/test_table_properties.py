@@ -140,6 +140,12 @@ def untidy_files(draw):
         {"H": ("m", [10, 12]), "N": ("rpm", [1000, 1200])},
     )
 )
+@example(  # split at its commas, this holds "m     3", which is not m³
+    file=(
+        b"H          Q\n1,50 m     3,25 L/s\n2,50 m     3,75 L/s\n",
+        {"H": ("m", [1.5, 2.5]), "Q": ("L/s", [3.25, 3.75])},
+    )
+)
 def test_an_untidy_file_gives_the_numbers_that_went_into_it(saved, contents, file):
     data, columns = file
     assert contents(read_table(saved(data))) == columns
