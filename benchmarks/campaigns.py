@@ -2,7 +2,7 @@
 
 from benchmarks.listing import at_least, at_most, run
 
-NONE = at_most(0)
+NONE, FLAT = at_most(0), at_most(1.25)
 CAMPAIGNS = {
     "coverage": ("coverage.campaign", {"*": (0.93, 0.97)}),
     "faults": ("faults.campaign", {"wrong": NONE}),
@@ -13,7 +13,10 @@ CAMPAIGNS = {
     "study": ("study.campaign", {"worst speed*": at_most(0.005), "*within U95": at_least(42)}),
     "dwell": ("dwell.campaign", {"share *": at_most(0.5), "* within *": at_least(0.9)}),
     "archive": ("archive.campaign", {"failed": NONE, "identical": at_least(True)}),
-    "console": ("console.campaign", {"samples lost": NONE}),
+    "console": (
+        "console.campaign",
+        {"samples lost": NONE, "server *growth": FLAT, "page *growth": FLAT},
+    ),
 }
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Does the console stay as light after a day as in its first hour, and does a page cost samples?
+"""Does the console stay as light after a day as early in it, and does a page cost samples?
 
 A simulated clock waits for every sample, so losses are counted apart, on the wall's clock.
 """
@@ -33,7 +33,8 @@ _FLAGS = (
     "--disable-component-update --disable-sync"
 )
 _SPEED_UP, _POINT_EVERY, _WALL_SECONDS = 120.0, 300.0, 60.0
-_STRETCHES = 8
+_EARLY = 0.25  # of the day, by when the buffers and the caches are full
+_WATCHED = 30.0  # s of the wall's clock
 
 
 @contextlib.contextmanager
@@ -73,44 +74,54 @@ def _take_points(desk: Desk, until: float, every: float) -> None:
         _do(desk, desk.take_point)
 
 
+def _between_points(tab: Tab, spent: list[float]) -> dict[str, float]:
+    """Memory, and the processor's time for a frame, while the readings alone change."""
+    tools = tab.context.new_cdp_session(tab)
+    tools.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+    def totals() -> Any:
+        found = {m["name"]: m["value"] for m in tools.send("Performance.getMetrics")["metrics"]}
+        frames = int(tab.locator(".beat").get_attribute("data-beat") or 0)
+        return np.array([frames, sum(spent), found["TaskDuration"]]), found["JSHeapUsedSize"]
+
+    tab.wait_for_timeout(2000)  # the last point is still being drawn
+    tools.send("HeapProfiler.collectGarbage")
+    before, heap = totals()
+    tab.wait_for_timeout(_WATCHED * 1000)
+    frames, server, browser = (totals()[0] - before).tolist()
+    return {
+        "server memory, MB": psutil.Process().memory_info().rss / 1e6,
+        "page memory, MB": heap / 1e6,
+        "server update, ms": server / frames * 1e3,
+        "page update, ms": browser / frames * 1e3,
+    }
+
+
 def _day(hours: float) -> dict[str, float]:
-    """Times are the processor's, for each frame, so that other work counts little."""
-    spent, show = [0.0], Page._show
+    """An update that brings a point refits the curve, so it is timed apart from the others."""
+    updates: list[float] = []
+    refits: list[float] = []
+    show, drawn = Page._show, [None]
 
     def timed(page: Page) -> None:
         start = time.thread_time()
         show(page)
-        spent[0] += time.thread_time() - start
+        layers = page._view._layers
+        (updates if layers is drawn[0] else refits).append(time.thread_time() - start)
+        drawn[0] = layers
 
     stretches = []
     with mock.patch.object(Page, "_show", timed), _recording(_SPEED_UP) as (desk, tab):
-        tools = tab.context.new_cdp_session(tab)
-        tools.send("Performance.enable", {"timeDomain": "threadTicks"})
-
-        def totals() -> Any:
-            tools.send("HeapProfiler.collectGarbage")
-            found = {m["name"]: m["value"] for m in tools.send("Performance.getMetrics")["metrics"]}
-            frames = int(tab.locator(".beat").get_attribute("data-beat") or 0)
-            return np.array([frames, spent[0], found["TaskDuration"]]), found["JSHeapUsedSize"]
-
-        for stretch in range(1, _STRETCHES + 1):
-            before, _ = totals()
-            _take_points(
-                desk, desk.station.origin + hours * 3600 * stretch / _STRETCHES, _POINT_EVERY
-            )
-            after, heap = totals()
-            frames, server, browser = (after - before).tolist()
-            stretches.append({
-                "server_memory_MB": psutil.Process().memory_info().rss / 1e6,
-                "page_memory_MB": heap / 1e6,
-                "server_update_ms": server / frames * 1e3,
-                "page_update_ms": browser / frames * 1e3,
-            })  # fmt: skip
-        found = {"hours": (desk.station.clock.now() - desk.station.origin) / 3600}
-        found["points"] = len(desk.points)
-    # The first stretch fills the buffers and the caches.
-    for name in stretches[0]:
-        found |= {f"{name}_early": stretches[1][name], f"{name}_late": stretches[-1][name]}
+        clock = desk.station.clock
+        for share in (_EARLY, 1 - _EARLY):
+            _take_points(desk, clock.now() + share * hours * 3600, _POINT_EVERY)
+            stretch = _between_points(tab, updates)
+            stretches.append(stretch | {"refit, ms": statistics.median(refits[-5:]) * 1e3})
+        found = {"hours": (clock.now() - desk.station.origin) / 3600, "points": len(desk.points)}
+    early, late = stretches
+    for name in early:
+        found |= {f"{name}: early": early[name], f"{name}: late": late[name]}
+        found[f"{name}: growth"] = late[name] / early[name]
     return found
 
 
